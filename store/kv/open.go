@@ -12,6 +12,10 @@ type Options struct {
 	NoSync bool
 	// Memory is the most bytes that the backend should hold; 0 leaves it to choose.
 	Memory int64
+	// Verify, if set, reads an existing store before the backend changes any
+	// of it. Opening fails with its error. It may be called more than once, and
+	// is not called on a store that the open creates.
+	Verify func(ctx context.Context, r Reader) error
 }
 
 // Opener opens the store at a location, such as a directory or a URL.
