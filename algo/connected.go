@@ -9,7 +9,7 @@ import (
 // Connected splits each community of a labelling into its connected parts, and
 // numbers the parts from 0 in the order of their first nodes. Labels may be any
 // numbers, and are left as they are. It reads each list once, and does not pack
-// a BlockReader.
+// a large BlockReader.
 func Connected(ctx context.Context, g Graph, labels []uint32) (*Partition, error) {
 	if nodes := g.Totals().Nodes; len(labels) != nodes {
 		return nil, fmt.Errorf("%d labels for a graph of %d nodes", len(labels), nodes)

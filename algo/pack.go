@@ -9,7 +9,7 @@ import (
 )
 
 // Edge joins two nodes, in no direction.
-type Edge struct {
+type Edge = struct {
 	From, To NodeID
 	Weight   float64
 }

@@ -69,6 +69,9 @@ func forEachAtOnce(ctx context.Context, workers, tasks int, do func(worker, task
 	return nil
 }
 
+// waveFor returns how many tasks to run between two steps that must go in order.
+func waveFor(workers int) int { return min(1+(workers-1)*32, 256) }
+
 // spans cuts the nodes 0 to nodes-1 into runs of width consecutive ones.
 type spans struct{ nodes, width int }
 

@@ -36,12 +36,3 @@ func (d *dice) shuffle(list []uint32) {
 		list[i], list[j] = list[j], list[i]
 	}
 }
-
-// identity returns the numbers 0 to n-1.
-func identity(n int) []uint32 {
-	list := make([]uint32, n)
-	for i := range list {
-		list[i] = uint32(i)
-	}
-	return list
-}

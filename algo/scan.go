@@ -126,9 +126,8 @@ func (r *rows) sum(node NodeID) float64 {
 // survey reads and checks a whole graph, a few blocks at a time, and hands the
 // rows to keep in order.
 func survey(ctx context.Context, nodes int, arcs int64, threads int, read readBlock, keep func(*rows)) (nodeWeights, Totals, error) {
-	const blocksPerWorker = 16
 	cut, workers := spansOf(nodes, arcs), workersFor(threads, arcs+int64(nodes))
-	wave := make([]loader, 1+(workers-1)*2*blocksPerWorker)
+	wave := make([]loader, waveFor(workers))
 	weights, totals := nodeWeights{degree: make([]float64, nodes)}, Totals{Nodes: nodes}
 	var balance uint64
 	var arcsRead int64
@@ -176,50 +175,49 @@ type source struct {
 	nodes   int
 	arcs    int64
 	workers int
-	// packed is nil when the lists come from read, through a loader a worker.
-	packed  *Packed
-	read    readBlock
-	loaders []loader
+	// packed is nil when the lists come from read.
+	packed *Packed
+	read   readBlock
 }
 
 func (p *Packed) source(threads int) *source {
 	return &source{nodes: p.totals.Nodes, arcs: int64(len(p.to)), workers: p.workers(threads), packed: p}
 }
 
-// openSource packs g, unless run asks to stream it and it can be streamed.
+// openSource packs g, unless run asks to stream it, it can be streamed, and it
+// is large.
 func openSource(ctx context.Context, g Graph, run Run) (*source, error) {
+	totals := g.Totals()
 	blocks, streams := g.(BlockReader)
-	if _, packed := g.(*Packed); packed || !streams || !run.Stream {
+	if _, packed := g.(*Packed); packed || !streams || !run.Stream || !isLarge(totals.Nodes, arcsOf(totals)) {
 		p, err := Pack(ctx, g, run.Threads)
 		if err != nil {
 			return nil, err
 		}
 		return p.source(run.Threads), nil
 	}
-	totals := g.Totals()
 	if err := checkTotals(totals); err != nil {
 		return nil, err
 	}
 	s := &source{nodes: totals.Nodes, arcs: arcsOf(totals), read: blocks.ReadBlock}
 	s.workers = workersFor(run.Threads, s.arcs+int64(s.nodes))
-	s.loaders = make([]loader, s.workers)
 	return s, ctx.Err()
 }
 
 // rows returns rows that include the nodes in [from, to). They hold until the
-// worker's next call.
-func (s *source) rows(ctx context.Context, worker int, from, to NodeID) (*rows, error) {
+// loader's next use.
+func (s *source) rows(ctx context.Context, l *loader, from, to NodeID) (*rows, error) {
 	if s.packed != nil {
 		return &s.packed.rows, nil
 	}
-	l := &s.loaders[worker]
 	return &l.rows, l.load(ctx, s.read, s.nodes, from, to)
 }
 
 // each passes over the graph once, in parallel.
 func (s *source) each(ctx context.Context, do func(worker int, r *rows, from, to NodeID)) error {
+	loaders := make([]loader, s.workers)
 	return spansOf(s.nodes, s.arcs).each(ctx, s.workers, func(worker int, from, to NodeID) error {
-		r, err := s.rows(ctx, worker, from, to)
+		r, err := s.rows(ctx, &loaders[worker], from, to)
 		if err == nil {
 			do(worker, r, from, to)
 		}

@@ -1,0 +1,198 @@
+package algo
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// LPAdOptions are the settings of LPAd.
+type LPAdOptions struct {
+	// Sweeps caps the passes over the nodes; 0 means 500.
+	Sweeps int
+}
+
+// LPAd partitions g by label propagation in which each node takes the
+// neighbouring label that raises the modularity density most:
+//
+//	D = Σ d(C),  d(C) = (2·internal(C) − cut(C)) / |C|
+//
+// A node whose community has d < 0 must leave it if it can, so a run that settles
+// has communities with more link ends inside than out. On a well-mixed graph that
+// never settles and wears the partition down. When D has stopped reaching new
+// heights, LPAd therefore returns to the best labels that it saw, finishes without
+// that rule, and reports that it did not converge. A sweep costs O(arcs). It
+// streams under Run.Stream.
+//
+// Reference: Chen and Ye, "Label Propagation Community Detection Algorithm Based on
+// Modularity Density Optimization" (in Chinese).
+func LPAd(ctx context.Context, g Graph, options LPAdOptions, run Run) (*Partition, error) {
+	sweeps, err := sweepsSetting(options.Sweeps)
+	if err != nil {
+		return nil, err
+	}
+	src, err := openSource(ctx, g, run)
+	if err != nil {
+		return nil, err
+	}
+	weights, _, err := src.weights(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rule := &densityMover{nodeWeights: weights, bodies: make([]body, src.nodes), evicts: true}
+	for node := range rule.bodies {
+		rule.bodies[node] = body{}.with(rule.asMember(NodeID(node), 0))
+	}
+	s, progress := newSweeper(src, identity(src.nodes), rule, diceFor(run.Seed, 0)), meterFor(run)
+	s.exact, s.confirms = true, true
+	best, used, err := rule.evict(ctx, s, (sweeps+1)/2, progress.take(0.6))
+	if err != nil {
+		return nil, err
+	}
+	if best == nil {
+		return s.partition(ctx, true, progress)
+	}
+	copy(s.labels, best)
+	if err := rule.recount(ctx, src, s.labels); err != nil {
+		return nil, err
+	}
+	rule.evicts = false
+	s.wakeAll()
+	result, err := s.propagate(ctx, sweeps-used, progress)
+	if err != nil {
+		return nil, err
+	}
+	result.Converged = false
+	return result, nil
+}
+
+// body is what density needs to know of a community.
+type body struct {
+	// surplus is 2·internal − cut, which is 4·internal − volume.
+	surplus, size float64
+}
+
+// memberSurplus returns what a node adds to the surplus of a community that it
+// has the given links with.
+func memberSurplus(links, loop, degree float64) float64 { return 4*(links+loop) - degree }
+
+func (b body) with(surplus float64) body    { return body{b.surplus + surplus, b.size + 1} }
+func (b body) without(surplus float64) body { return body{b.surplus - surplus, b.size - 1} }
+func (b body) density() float64             { return quotient(b.surplus, b.size) }
+
+// gain returns how much the density rises with one more member.
+func (b body) gain(surplus float64) float64 { return (surplus - b.density()) / (b.size + 1) }
+
+// densityMover is the move rule of LPAd.
+type densityMover struct {
+	nodeWeights
+	bodies []body
+	// evicts makes a node leave a community of negative density.
+	evicts bool
+}
+
+func (m *densityMover) asMember(node NodeID, links float64) float64 {
+	return memberSurplus(links, m.loop(node), m.degree[node])
+}
+
+func (m *densityMover) decide(node NodeID, t *tally, d *dice) verdict {
+	own, here := m.bodies[t.own], m.asMember(node, t.ownWeight)
+	margin := tieMargin * (m.degree[node] + math.Abs(own.density()))
+	pick, best, ties := Stay, own.without(here).gain(here), 0
+	if m.evicts && own.density() < -margin {
+		best = math.Inf(-1)
+	}
+	t.merge(len(m.bodies))
+	for i, label := range t.labels {
+		switch gain := m.bodies[label].gain(m.asMember(node, t.weights[i])); {
+		case gain > best+margin:
+			pick, best, ties = i, gain, 1
+		case pick != Stay && gain >= best-margin:
+			if ties++; d.below(ties) == 0 {
+				pick = i
+			}
+		}
+	}
+	return picked(pick)
+}
+
+func (m *densityMover) apply(s *step) bool {
+	m.bodies[s.from] = m.bodies[s.from].without(m.asMember(s.node, s.fromLinks))
+	m.bodies[s.to] = m.bodies[s.to].with(m.asMember(s.node, s.toLinks))
+	return true
+}
+
+// evict sweeps under the eviction rule. If that settles it returns no labels, and
+// otherwise those of the highest density.
+func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progress meter) (best []uint32, used int, err error) {
+	// A small graph can wander for long and still settle, and its sweeps are cheap.
+	patience := smallPatience
+	if isLarge(s.src.nodes, s.src.arcs) {
+		patience = largePatience
+	}
+	best = slices.Clone(s.labels)
+	height, reached := m.total(), 0
+	for used < sweeps && used-reached < patience {
+		used++
+		s.wakeAll()
+		unsettled, err := s.sweep(ctx, progress.take(sweepShare))
+		if err != nil || unsettled <= s.slack() {
+			return nil, used, err
+		}
+		if now := m.total(); now > height+leastRise*math.Abs(height) {
+			height, reached = now, used
+			copy(best, s.labels)
+		}
+	}
+	return best, used, nil
+}
+
+var smallPatience, largePatience, leastRise = 100, 2, 0.001
+
+func (m *densityMover) total() float64 {
+	sum := 0.0
+	for _, b := range m.bodies {
+		sum += b.density()
+	}
+	return sum
+}
+
+// recount works out the communities' totals from their labels.
+func (m *densityMover) recount(ctx context.Context, src *source, labels []uint32) error {
+	inside, tallies := make([]float64, len(labels)), make([]paddedTally, src.workers)
+	err := src.each(ctx, func(worker int, r *rows, from, to NodeID) {
+		t, view := &tallies[worker], labelView{shared: labels}
+		for node := from; node < to; node++ {
+			t.reset(labels[node])
+			t.add(r, node, &view)
+			inside[node] = t.ownWeight
+		}
+	})
+	clear(m.bodies)
+	for node, label := range labels {
+		// Each link inside is met from both of its ends.
+		m.bodies[label] = m.bodies[label].with(m.asMember(NodeID(node), inside[node]/2))
+	}
+	return err
+}
+
+// LPAdRule returns the move rule of LPAd without its evictions, which need not
+// come to rest: a node joins the community that raises D most.
+func LPAdRule() Rule { return densityRule{} }
+
+type densityRule struct{}
+
+func (densityRule) Choose(move *Move) int {
+	bodyOf := func(g *Group) body { return body{4*g.Internal - g.Volume, float64(g.Size)} }
+	gain := func(g *Group) float64 {
+		return bodyOf(g).gain(memberSurplus(g.Links, move.Loop, move.Degree.Weight))
+	}
+	margin := tieMargin * (move.Degree.Weight + math.Abs(bodyOf(&move.Own).density()))
+	pick, best := Stay, gain(&move.Own)
+	for i := range move.Others {
+		if g := gain(&move.Others[i]); g > best+margin {
+			pick, best = i, g
+		}
+	}
+	return pick
+}

@@ -1,0 +1,28 @@
+package builtin
+
+import "github.com/kithdb/kith/algo"
+
+// footprint is the memory that a method holds beside the packed graph, in bytes.
+type footprint struct {
+	perNode, perPair int64
+	// streams is set for a method that does without the packed graph under Run.Stream.
+	streams bool
+}
+
+// climbing allows for two coarser graphs that have most of the pairs left.
+var climbing = footprint{perNode: 120, perPair: 40}
+
+func (f footprint) bytes(totals algo.Totals, weighted bool, run algo.Run) int64 {
+	const packedNode, mostBuffers = 24, 64 << 20
+	packedPair := int64(8)
+	if weighted {
+		packedPair = 24
+	}
+	nodes := int64(totals.Nodes)
+	packed := packedNode*nodes + packedPair*totals.Pairs
+	own := f.perNode*nodes + f.perPair*totals.Pairs + min(2*packed, mostBuffers)
+	if f.streams && run.Stream {
+		return own
+	}
+	return own + packed
+}
