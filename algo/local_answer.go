@@ -1,0 +1,94 @@
+package algo
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// community describes the circle as it stands.
+func (c *circle) community() *Community {
+	ranked := append(c.scratch[0][:0], c.members...)
+	c.scratch[0] = ranked
+	slices.SortFunc(ranked, func(a, b slot) int {
+		x, y := &c.nodes[a], &c.nodes[b]
+		if order := cmp.Compare(y.firmness(), x.firmness()); order != 0 {
+			return order
+		}
+		return cmp.Or(cmp.Compare(y.links, x.links), cmp.Compare(x.id, y.id))
+	})
+	result := &Community{
+		Members:     make([]NodeID, len(ranked)),
+		Firmness:    make([]float64, len(ranked)),
+		Conductance: conductanceOf(c.cut(), c.volume, c.graphVolume/2),
+		Weak:        !c.truncated && c.weak(),
+		Truncated:   c.truncated,
+		ListsRead:   c.listsRead,
+	}
+	for i, s := range ranked {
+		result.Members[i], result.Firmness[i] = c.nodes[s].id, c.nodes[s].firmness()
+	}
+	return result
+}
+
+// firmness is the share of a member's weight that stays inside.
+func (n *seenNode) firmness() float64 {
+	inside := n.links + 2*n.loop
+	switch {
+	case inside <= 0:
+		return 0
+	case inside > n.degree*(1-1e-9):
+		return 1
+	}
+	return inside / n.degree
+}
+
+// weak reports whether a random graph with the same degrees would be expected to
+// hold as good a set around the seeds. That is so when the log-likelihood ratio
+// of the circle is below the logarithm of the number of sets of its size.
+func (c *circle) weak() bool {
+	var ties int
+	var sum, squares float64
+	for _, s := range c.members {
+		ties += int(c.nodes[s].ties)
+		for _, arc := range c.list(s) {
+			sum += arc.Weight
+			squares += arc.Weight * arc.Weight
+		}
+	}
+	size := len(c.members)
+	// A small graph has too few edges to prove anything, yet nobody doubts these.
+	island := c.cut() == 0 && 2*c.volume <= c.graphVolume*(1+1e-9)
+	clique := size >= 3 && ties == size*(size-1) && c.inside > 3*c.cut()
+	if ties == 0 || island || clique {
+		return ties == 0
+	}
+	// Uneven weights carry less evidence than as many equal ones.
+	evidence := splitEvidence(c.inside, c.volume, c.graphVolume) * sum / squares
+	return evidence <= logChoose(c.graph.Totals().Nodes-c.seeds, size-c.seeds)
+}
+
+// splitEvidence returns the log-likelihood ratio of a model with one set apart
+// from the rest against the configuration model, or 0 if the set is no denser
+// than chance.
+func splitEvidence(inside, volume, graphVolume float64) float64 {
+	rest, cut := graphVolume-volume, volume-inside
+	if rest <= 0 || inside*graphVolume <= volume*volume {
+		return 0
+	}
+	term := func(weight, a, b float64) float64 {
+		if weight <= 0 {
+			return 0
+		}
+		return weight * math.Log(weight*graphVolume/(a*b))
+	}
+	return term(inside, volume, volume)/2 + term(cut, volume, rest) + term(rest-cut, rest, rest)/2
+}
+
+func logChoose(n, k int) float64 {
+	logFactorial := func(n int) float64 {
+		value, _ := math.Lgamma(float64(max(n, 0) + 1))
+		return value
+	}
+	return logFactorial(n) - logFactorial(k) - logFactorial(n-k)
+}
