@@ -1,5 +1,13 @@
 package store
 
+import (
+	"github.com/kithdb/kith/internal/property"
+	"github.com/kithdb/kith/store/kv"
+)
+
+// NodeID is a node's number within one database. It is never given to another node.
+type NodeID = uint32
+
 // DefaultType is the type of an edge that was given none.
 const DefaultType = "LINK"
 
@@ -11,7 +19,12 @@ const (
 	// or a labelling's name.
 	MaxNameLength = 1024
 	// MaxNesting is how deep lists and maps may nest in a property.
-	MaxNesting = 64
+	MaxNesting = property.MaxNesting
+	// MaxRecordSize is the most bytes in one node's labels and properties, or in
+	// one edge's properties, once encoded.
+	MaxRecordSize = kv.MaxValueSize
+	// MaxTypes is the most edge types that a database ever holds.
+	MaxTypes = 4096
 	// MaxWeight is the largest weight. It keeps squared sums of weights finite.
 	MaxWeight = 1e100
 )
