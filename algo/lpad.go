@@ -159,21 +159,16 @@ func (m *densityMover) total() float64 {
 
 // recount works out the communities' totals from their labels.
 func (m *densityMover) recount(ctx context.Context, src *source, labels []uint32) error {
-	inside, tallies := make([]float64, len(labels)), make([]paddedTally, src.workers)
-	err := src.each(ctx, func(worker int, r *rows, from, to NodeID) {
-		t, view := &tallies[worker], labelView{shared: labels}
-		for node := from; node < to; node++ {
-			t.reset(labels[node])
-			t.add(r, node, &view)
-			inside[node] = t.ownWeight
-		}
-	})
+	inside, err := src.linksInside(ctx, labels)
+	if err != nil {
+		return err
+	}
 	clear(m.bodies)
 	for node, label := range labels {
 		// Each link inside is met from both of its ends.
 		m.bodies[label] = m.bodies[label].with(m.asMember(NodeID(node), inside[node]/2))
 	}
-	return err
+	return nil
 }
 
 // LPAdRule returns the move rule of LPAd without its evictions, which need not

@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -141,4 +142,17 @@ func (t *tally) table(limit int) (slots []uint32, factor, shift uint32) {
 		t.slots, t.base = make([]uint32, max(1<<width, len(t.slots))), 1
 	}
 	return t.slots[:1<<width], factor, uint32(32 - width)
+}
+
+// linksInside returns the weight of each node's arcs into its own community.
+func (s *source) linksInside(ctx context.Context, labels []uint32) ([]float64, error) {
+	inside, tallies := make([]float64, len(labels)), make([]paddedTally, s.workers)
+	return inside, s.each(ctx, func(worker int, r *rows, from, to NodeID) {
+		t, view := &tallies[worker], labelView{shared: labels}
+		for node := from; node < to; node++ {
+			t.reset(labels[node])
+			t.add(r, node, &view)
+			inside[node] = t.ownWeight
+		}
+	})
 }

@@ -16,11 +16,11 @@ var resolutionParam = plugin.Param{
 func init() {
 	plugin.RegisterDetector(plugin.Detector{
 		Name: "auto",
-		Doc:  "The default.",
+		Doc:  "The default: leiden at the resolution that the graph supports best. It says so when a graph has no more structure than chance.",
 		Detect: func(ctx context.Context, g algo.Graph, _ plugin.Params, run algo.Run) (*algo.Partition, error) {
-			return algo.Leiden(ctx, g, algo.LeidenOptions{}, run)
+			return algo.Auto(ctx, g, algo.AutoOptions{}, run)
 		},
-		Rule:   func(_ plugin.Params, standing algo.Standing) algo.Rule { return algo.NewModularityRule(1, standing) },
+		Rule:   func(_ plugin.Params, standing algo.Standing) algo.Rule { return algo.AutoRule(standing) },
 		Memory: climbing.bytes,
 	})
 	plugin.RegisterDetector(plugin.Detector{
