@@ -218,7 +218,8 @@ type (
 	// Function is name([DISTINCT] args) or count(*).
 	Function struct {
 		Pos
-		Name           string
+		// Name is in lower case, and Source is the name as it was written.
+		Name, Source   string
 		Distinct, Star bool
 		Args           []Expr
 	}

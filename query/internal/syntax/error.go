@@ -6,9 +6,13 @@ import "fmt"
 type Error struct {
 	Pos     Pos
 	Message string
+	// Cause is set if the fault arose while the statement ran.
+	Cause error
 }
 
 func (e *Error) Error() string { return e.Message }
+
+func (e *Error) Unwrap() error { return e.Cause }
 
 // Errorf returns an Error at a place.
 func Errorf(at Pos, format string, args ...any) *Error {

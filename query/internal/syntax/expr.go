@@ -263,7 +263,7 @@ func (p *parser) named() Expr {
 // function = name "(" ("*" | ["DISTINCT"] [expressions] | comprehension) ")"
 func (p *parser) function() Expr {
 	t := p.peek()
-	name := strings.ToLower(t.text)
+	name := strings.Map(lowerASCII, t.text)
 	if strings.Contains(name, "shortest") {
 		p.refuseLacking()
 	}
@@ -280,9 +280,9 @@ func (p *parser) function() Expr {
 		return e
 	case name == "count" && p.accept("*"):
 		p.expect(")")
-		return &Function{Pos: t.pos, Name: t.text, Star: true}
+		return &Function{Pos: t.pos, Name: name, Source: t.text, Star: true}
 	}
-	e := &Function{Pos: t.pos, Name: t.text, Distinct: p.accept("DISTINCT"), Args: p.expressionsUntil(")")}
+	e := &Function{Pos: t.pos, Name: name, Source: t.text, Distinct: p.accept("DISTINCT"), Args: p.expressionsUntil(")")}
 	if name == "exists" {
 		if len(e.Args) != 1 || !p.barePaths[e.Args[0]] {
 			p.failf(t.pos, "exists takes a pattern: for a property, use IS NOT NULL")
@@ -364,4 +364,11 @@ func (p *parser) choice(at Pos) Expr {
 	}
 	p.expect("END")
 	return e
+}
+
+func lowerASCII(r rune) rune {
+	if 'A' <= r && r <= 'Z' {
+		return r + 'a' - 'A'
+	}
+	return r
 }

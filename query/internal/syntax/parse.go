@@ -2,6 +2,8 @@ package syntax
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -25,6 +27,11 @@ var reserved = func() map[string]bool {
 	}
 	return words
 }()
+
+// Keywords returns the words that the grammar gives a meaning, in no order.
+func Keywords() []string {
+	return slices.AppendSeq(strings.Fields("ASC BY CONTAINS DESC END ENDS EXPLAIN LIMIT ON ORDER SKIP STARTS"), maps.Keys(reserved))
+}
 
 // parser descends recursively. It unwinds by panicking with an *Error, which
 // Parse recovers.
