@@ -43,29 +43,31 @@ func (n *seenNode) firmness() float64 {
 	return inside / n.degree
 }
 
-// weak reports whether a random graph with the same degrees would be expected to
-// hold as good a set around the seeds. That is so when the log-likelihood ratio
-// of the circle is below the logarithm of the number of sets of its size.
+// weak reports whether the circle is no real community.
 func (c *circle) weak() bool {
-	var ties int
-	var sum, squares float64
+	ties, size := 0, len(c.members)
 	for _, s := range c.members {
 		ties += int(c.nodes[s].ties)
-		for _, arc := range c.list(s) {
-			sum += arc.Weight
-			squares += arc.Weight * arc.Weight
-		}
 	}
-	size := len(c.members)
+	if ties == 0 {
+		return true
+	}
 	// A small graph has too few edges to prove anything, yet nobody doubts these.
 	island := c.cut() == 0 && 2*c.volume <= c.graphVolume*(1+1e-9)
 	clique := size >= 3 && ties == size*(size-1) && c.inside > 3*c.cut()
-	if ties == 0 || island || clique {
-		return ties == 0
+	return !island && !clique && c.significance() <= 1
+}
+
+// significance divides the evidence for the circle by the logarithm of the number
+// of sets of its size around the seeds. Up to about 1, a random graph with the
+// same degrees would hold as good a set.
+func (c *circle) significance() float64 {
+	if c.squares <= 0 {
+		return 0
 	}
 	// Uneven weights carry less evidence than as many equal ones.
-	evidence := splitEvidence(c.inside, c.volume, c.graphVolume) * sum / squares
-	return evidence <= logChoose(c.graph.Totals().Nodes-c.seeds, size-c.seeds)
+	evidence := splitEvidence(c.inside, c.volume, c.graphVolume) * c.volume / c.squares
+	return evidence / max(logChoose(c.graphNodes-c.seeds, len(c.members)-c.seeds), 1)
 }
 
 // splitEvidence returns the log-likelihood ratio of a model with one set apart

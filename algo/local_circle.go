@@ -23,8 +23,11 @@ type circle struct {
 	seeds   int
 	// inside is twice the internal weight, and volume the sum of the degrees.
 	inside, volume float64
+	// squares is the sum of the squared weights of the members' arcs.
+	squares float64
 	// graphVolume is twice the graph's weight.
 	graphVolume float64
+	graphNodes  int
 
 	lastMark int32
 	// scratch holds lists of slots for one stage of a search.
@@ -69,7 +72,8 @@ func (c *circle) release() {
 // start makes the seeds the only members. No limit keeps a seed out.
 func (c *circle) start(seeds []NodeID) {
 	c.reset()
-	c.members, c.bid, c.inside, c.volume, c.lastMark = c.members[:0], nil, 0, 0, 0
+	c.members, c.bid, c.lastMark = c.members[:0], nil, 0
+	c.inside, c.volume, c.squares = 0, 0, 0
 	if len(seeds) > 1 {
 		seeds = slices.Compact(slices.Sorted(slices.Values(seeds)))
 	}
@@ -85,11 +89,11 @@ func (c *circle) start(seeds []NodeID) {
 		if c.readList(s); c.err != nil {
 			return
 		}
-		c.nodes[s].seed = true
 		c.add(s)
 	}
-	if c.graphVolume = 0; c.unit > 0 {
-		c.graphVolume = 2 * c.scaled(c.graph.Totals().Weight)
+	totals := c.graph.Totals()
+	if c.graphVolume, c.graphNodes = 0, totals.Nodes; c.unit > 0 {
+		c.graphVolume = 2 * c.scaled(totals.Weight)
 	}
 }
 
@@ -144,6 +148,7 @@ func (c *circle) shift(s slot, way int32) {
 	n.member = way > 0
 	c.inside += sign * n.insideGain()
 	c.volume += sign * n.degree
+	c.squares += sign * n.squares
 	for _, arc := range arcs {
 		other := &c.nodes[arc.To]
 		other.links += sign * arc.Weight
@@ -180,7 +185,6 @@ func (c *circle) newMark() int32 {
 // and reports whether there were any. A member stays if it is another's only
 // neighbour on the way to a seed, which keeps the circle connected.
 func (c *circle) prune(unwanted func(n *seenNode) bool) bool {
-	before := len(c.members)
 	if !slices.ContainsFunc(c.members[c.seeds:], func(s slot) bool { return unwanted(&c.nodes[s]) }) {
 		return false
 	}
@@ -205,10 +209,16 @@ func (c *circle) prune(unwanted func(n *seenNode) bool) bool {
 		if later(s, func(rank int32) { needed = needed || ways[rank] == 1 }); !needed {
 			later(s, func(rank int32) { ways[rank]-- })
 			c.shift(s, -1)
+			c.members = c.members[:len(c.members)-1] // Only the count matters until the end.
 		}
 	}
-	c.members = slices.DeleteFunc(c.members, func(s slot) bool { return !c.nodes[s].member })
-	return len(c.members) < before
+	c.members = c.members[:0]
+	for _, s := range order {
+		if c.nodes[s].member {
+			c.members = append(c.members, s)
+		}
+	}
+	return len(c.members) < len(order)
 }
 
 // orderFromSeeds returns the members breadth first, and marks the i-th of them

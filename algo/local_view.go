@@ -21,8 +21,10 @@ type seenNode struct {
 	degree float64
 	// links is the weight of the arcs to members, and ties their number.
 	links float64
-	// loop is known once the list is read.
-	loop float64
+	// seedLinks is the part of links that leads to seeds, for the methods that ask.
+	seedLinks float64
+	// loop and the sum of the arcs' squared weights are known once the list is read.
+	loop, squares float64
 	// list is where the node's arcs, but for its loop, start in localView.arcs.
 	list       int
 	length     int32
@@ -33,7 +35,7 @@ type seenNode struct {
 	mark int32
 	// resolved says that the list's arcs lead to slots instead of nodes.
 	fetched, read, resolved bool
-	member, seed            bool
+	member                  bool
 }
 
 // localView is the part of a graph that a local search has read. It reads each
@@ -171,7 +173,9 @@ func (v *localView) readList(s slot) {
 		}
 		if arc.To == n.id {
 			n.loop = arc.Weight
+			n.squares += 2 * arc.Weight * arc.Weight
 		} else if !v.isHidden(arc.To) {
+			n.squares += arc.Weight * arc.Weight
 			v.arcs = append(v.arcs, arc)
 		}
 	}
@@ -198,9 +202,9 @@ func (v *localView) list(s slot) []Arc {
 	return arcs
 }
 
-// appendMarked appends those neighbours of a loaded node that bear mark. It meets
-// no new node, and so reads no degree.
-func (v *localView) appendMarked(found []slot, s slot, mark int32) []slot {
+// eachMarked visits those neighbours of a loaded node that bear mark. It meets no
+// new node, and so reads no degree.
+func (v *localView) eachMarked(s slot, mark int32, visit func(other slot, weight float64)) {
 	resolved := v.nodes[s].resolved
 	for _, arc := range v.rawList(s) {
 		other := slot(arc.To)
@@ -208,10 +212,9 @@ func (v *localView) appendMarked(found []slot, s slot, mark int32) []slot {
 			other = v.index.entry(arc.To).next - 1
 		}
 		if other != noSlot && v.nodes[other].mark == mark {
-			found = append(found, other)
+			visit(other, arc.Weight)
 		}
 	}
-	return found
 }
 
 // fetch tells a Prefetcher of the lists that are about to be loaded.

@@ -83,7 +83,9 @@ func (c *circle) minimalCluster(seed slot) []slot {
 		if !c.load(s) {
 			break
 		}
-		if trial = c.appendMarked(append(trial[:0], s), s, mark); len(trial) > len(best) {
+		trial = append(trial[:0], s)
+		c.eachMarked(s, mark, func(other slot, _ float64) { trial = append(trial, other) })
+		if len(trial) > len(best) {
 			best, trial = trial, best
 		}
 	}

@@ -104,16 +104,21 @@ func (g *Graph) readEdges(path string) error {
 
 func (g *Graph) readTruth(path string) error {
 	g.Truth = make([]uint32, g.Nodes())
-	groups, covered := map[int]uint32{}, 0
-	err := eachRow(path, func(row []int) error {
-		node, ok := g.ID(row[0])
+	groups, covered := map[string]uint32{}, 0
+	err := eachLine(path, func(line string) error {
+		var key int
+		var group string
+		if _, err := fmt.Sscan(line, &key, &group); err != nil {
+			return err
+		}
+		node, ok := g.ID(key)
 		if !ok {
 			return nil
 		}
-		if _, seen := groups[row[1]]; !seen {
-			groups[row[1]] = uint32(len(groups))
+		if _, seen := groups[group]; !seen {
+			groups[group] = uint32(len(groups))
 		}
-		g.Truth[node] = groups[row[1]]
+		g.Truth[node] = groups[group]
 		covered++
 		return nil
 	})
@@ -144,6 +149,16 @@ func (g *Graph) readQueries(path string) error {
 
 // eachRow calls use with the two or more integers on each line of a file.
 func eachRow(path string, use func(row []int) error) error {
+	var row []int
+	return eachLine(path, func(line string) (err error) {
+		if row, err = parseRow(line, row[:0]); err != nil {
+			return err
+		}
+		return use(row)
+	})
+}
+
+func eachLine(path string, use func(line string) error) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -157,12 +172,8 @@ func eachRow(path string, use func(row []int) error) error {
 	}
 	lines := bufio.NewScanner(text)
 	lines.Buffer(nil, 1<<24)
-	var row []int
 	for line := 1; lines.Scan(); line++ {
-		if row, err = parseRow(lines.Text(), row[:0]); err == nil {
-			err = use(row)
-		}
-		if err != nil {
+		if err := use(lines.Text()); err != nil {
 			return fmt.Errorf("%s:%d: %w", path, line, err)
 		}
 	}

@@ -22,7 +22,7 @@ func writeFiles(t *testing.T, files map[string]string) string {
 func TestReadNumbersNodesInKeyOrder(t *testing.T) {
 	got, err := Read(writeFiles(t, map[string]string{
 		"g.edges":   "100 9\n9 20\n",
-		"g.truth":   "5 3\n9 7\n20 4\n100 7\n",
+		"g.truth":   "5 3\n9 n\n20 c\n100 n\n",
 		"g.queries": "100 5 9 100\n",
 	}), "g")
 	want := &Graph{

@@ -10,8 +10,15 @@ import (
 func init() {
 	plugin.RegisterLocal(plugin.Local{
 		Name: "auto",
-		Doc:  "The default.",
-		Find: withoutParams(algo.NewLCD),
+		Doc: "The default. It looks past the first boundary it meets, weighs each against chance, " +
+			"and starts again if the node does not belong in what it found.",
+		Params: []plugin.Param{{
+			Name: "scope", Kind: plugin.Float, Default: 1.0, Min: plugin.Inclusive(0.01), Max: plugin.Inclusive(100),
+			Doc: "the size to aim for, as a multiple of the natural one: 0.5 gives a tighter circle and 2 a wider one",
+		}},
+		Find: func(ctx context.Context, g algo.Graph, seeds []algo.NodeID, params plugin.Params, limits algo.Limits) (*algo.Community, error) {
+			return algo.AutoLocal(ctx, g, seeds, algo.AutoLocalOptions{Scope: params.Float("scope")}, limits)
+		},
 	})
 	plugin.RegisterLocal(plugin.Local{
 		Name: "newlcd",
