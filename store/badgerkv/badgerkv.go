@@ -1,14 +1,13 @@
-// Package badgerkv keeps a kith database in Badger.
+// Package badgerkv keeps a kith database in Badger: in a directory of its own
+// ([Open]), in memory ([OpenInMemory]), or under a prefix of a database that an
+// application already has ([Within]).
 package badgerkv
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"os"
-	"path/filepath"
-	"strings"
-	"sync/atomic"
+	"fmt"
+	"math"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
@@ -16,183 +15,130 @@ import (
 	"github.com/kithdb/kith/store/kv"
 )
 
-// Open opens the store in a directory.
+var (
+	_ kv.Opener = Open
+	_ kv.Opener = OpenInMemory
+)
+
+const (
+	// ownPrefix starts every key of a Badger database that this package opens.
+	ownPrefix = "kith/"
+
+	// memTableSize is about the least with which Badger keeps values of
+	// kv.MaxValueSize out of its value log. It is part of the layout: a log
+	// written with a larger one could not be replayed.
+	memTableSize = 8 << 20
+
+	// Level 0 takes flushed memtables, level 1 folds small ones together, and
+	// the bottom level holds the bulk.
+	bottomLevel = 2
+)
+
+// Open opens the store in the directory dir, and creates it unless the options
+// forbid that. It refuses a directory that holds anything else with
+// [kv.ErrForeign], and one whose files are damaged with [kv.ErrCorrupt].
+//
+// Any number of processes may open a directory read-only, or one to write.
+// Another waits for two seconds, and then fails with [kv.ErrInUse].
 func Open(ctx context.Context, dir string, o kv.Options) (kv.Store, error) {
-	_, err := os.Stat(filepath.Join(dir, "MANIFEST"))
-	if err != nil && (o.MustExist || o.ReadOnly) {
-		return nil, kv.ErrNotExist
-	}
+	s, err := openDirectory(ctx, dir, o)
 	if err != nil {
-		o.Verify = nil
-	}
-	return open(ctx, badger.DefaultOptions(dir).WithReadOnly(o.ReadOnly).WithSyncWrites(!o.NoSync), o)
-}
-
-// OpenInMemory opens an empty store that lasts until Close. It ignores the location.
-func OpenInMemory(ctx context.Context, _ string, o kv.Options) (kv.Store, error) {
-	o.Verify = nil
-	return open(ctx, badger.DefaultOptions("").WithInMemory(true).WithMemTableSize(16<<20), o)
-}
-
-func open(ctx context.Context, b badger.Options, o kv.Options) (kv.Store, error) {
-	db, err := badger.Open(b.WithLogger(nil).WithCompression(options.None).WithBlockCacheSize(0).WithDetectConflicts(false))
-	if err != nil {
-		if strings.Contains(err.Error(), "directory lock") {
-			return nil, kv.ErrInUse
-		}
-		return nil, err
-	}
-	s := &store{db: db, turn: make(chan struct{}, 1), readOnly: o.ReadOnly}
-	if o.Verify != nil {
-		if err := o.Verify(ctx, &tx{s: s}); err != nil {
-			return nil, errors.Join(err, db.Close())
-		}
+		return nil, fmt.Errorf("%s: %w", dir, asNoSpace(err))
 	}
 	return s, nil
 }
 
-type store struct {
-	db       *badger.DB
-	turn     chan struct{}
-	readOnly bool
-}
-
-func (s *store) Remote() bool { return false }
-func (s *store) Close() error { return s.db.Close() }
-
-func (s *store) Snapshot(ctx context.Context) (kv.Reader, error) {
-	t := &tx{s: s}
-	if err := t.usable(ctx); err != nil {
+func openDirectory(ctx context.Context, path string, o kv.Options) (kv.Store, error) {
+	dir, err := claimDirectory(ctx, path, o)
+	if err != nil {
 		return nil, err
 	}
-	t.txn = s.db.NewTransaction(false)
-	return t, nil
+	if dir.isNew && o.ReadOnly {
+		// Its creation was cut short, so there is nothing to read.
+		if err := dir.close(); err != nil {
+			return nil, err
+		}
+		return OpenInMemory(ctx, "", o)
+	}
+	e, err := startOnDisk(ctx, dir, o)
+	if err != nil {
+		return nil, errors.Join(err, dir.close())
+	}
+	return newStore(e.keys, e, newTurn(), o.ReadOnly), nil
 }
 
-func (s *store) Begin(ctx context.Context) (kv.Writer, error) {
-	t := &tx{s: s}
-	if err := t.usable(ctx); err != nil {
+// startOnDisk starts Badger in dir, which the engine closes if all goes well.
+func startOnDisk(ctx context.Context, dir *directory, o kv.Options) (*engine, error) {
+	if err := dir.recover(); err != nil {
 		return nil, err
 	}
-	if s.readOnly {
-		return nil, kv.ErrReadOnly
-	}
-	select {
-	case s.turn <- struct{}{}:
-		return t, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
-// tx is a snapshot if it has a txn, and otherwise the writer.
-type tx struct {
-	s                   *store
-	txn                 *badger.Txn
-	released, committed atomic.Bool
-}
-
-func (t *tx) usable(ctx context.Context) error {
-	if t.released.Load() || t.committed.Load() || t.s.db.IsClosed() {
-		return kv.ErrClosed
-	}
-	return ctx.Err()
-}
-
-func (t *tx) view(ctx context.Context, read func(*badger.Txn) error) error {
-	if err := t.usable(ctx); err != nil {
-		return err
-	}
-	if t.txn != nil {
-		return read(t.txn)
-	}
-	return t.s.db.View(read)
-}
-
-func prefixed(key []byte) []byte { return append([]byte{'k'}, key...) }
-
-func (t *tx) Get(ctx context.Context, key []byte) (value []byte, err error) {
-	err = t.view(ctx, func(txn *badger.Txn) error {
-		item, err := txn.Get(prefixed(key))
-		if errors.Is(err, badger.ErrKeyNotFound) {
-			return nil
-		}
-		if err == nil {
-			value, err = item.ValueCopy(nil)
-		}
-		return err
-	})
-	return value, err
-}
-
-func (t *tx) GetMany(ctx context.Context, keys [][]byte) (values [][]byte, err error) {
-	values = make([][]byte, len(keys))
-	for i, key := range keys {
-		if values[i], err = t.Get(ctx, key); err != nil {
+	settings := badgerOptions(dir.path, o)
+	if o.Verify != nil && !dir.isNew {
+		if err := verifyUntouched(ctx, dir, settings, o.Verify); err != nil {
 			return nil, err
 		}
 	}
-	return values, nil
-}
-
-func (t *tx) Scan(ctx context.Context, start, end []byte, visit func(key, value []byte) error) error {
-	return t.view(ctx, func(txn *badger.Txn) error {
-		it := txn.NewIterator(badger.IteratorOptions{})
-		defer it.Close()
-		for it.Seek(prefixed(start)); it.Valid(); it.Next() {
-			key := it.Item().Key()[1:]
-			if end != nil && bytes.Compare(key, end) >= 0 {
-				break
-			}
-			if err := it.Item().Value(func(v []byte) error { return visit(key, v) }); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-func (t *tx) Release() {
-	switch {
-	case t.released.Swap(true):
-	case t.txn != nil:
-		t.txn.Discard()
-	default:
-		<-t.s.turn
+	if o.ReadOnly {
+		return startEngine(ctx, dir, settings.WithReadOnly(true))
 	}
-}
-
-type setter interface {
-	Set(key, value []byte) error
-	Delete(key []byte) error
-}
-
-func (t *tx) apply(ctx context.Context, to setter, writes []kv.Write) error {
-	err := errors.Join(t.usable(ctx), kv.CheckWrites(writes))
-	for i := 0; err == nil && i < len(writes); i++ {
-		if w := writes[i]; w.Value == nil {
-			err = to.Delete(prefixed(w.Key))
-		} else {
-			err = to.Set(prefixed(w.Key), w.Value)
-		}
+	if err := dir.prepareToWrite(); err != nil {
+		return nil, err
 	}
-	return err
+	return startEngine(ctx, dir, settings)
 }
 
-func (t *tx) Stage(ctx context.Context, writes []kv.Write) error {
-	batch := t.s.db.NewWriteBatch()
-	defer batch.Cancel()
-	if err := t.apply(ctx, batch, writes); err != nil {
+// verifyUntouched runs verify on a read-only Badger, which writes no file.
+func verifyUntouched(ctx context.Context, dir *directory, settings badger.Options, verify verifier) error {
+	e, err := startEngine(ctx, dir, settings.WithReadOnly(true))
+	if err != nil {
 		return err
 	}
-	return batch.Flush()
+	return errors.Join(newStore(e.keys, e, nil, true).verify(ctx, verify), e.keys.db.Close())
 }
 
-func (t *tx) Commit(ctx context.Context, writes []kv.Write) error {
-	err := t.s.db.Update(func(txn *badger.Txn) error { return t.apply(ctx, txn, writes) })
-	if errors.Is(err, badger.ErrTxnTooBig) {
-		return kv.ErrTooLarge
+// OpenInMemory opens an empty store that lasts until Close. It ignores the
+// location.
+func OpenInMemory(ctx context.Context, _ string, o kv.Options) (kv.Store, error) {
+	// Small tables make Close cheap, for Badger builds one even then.
+	settings := badgerOptions("", o).WithInMemory(true).WithBaseTableSize(512 << 10)
+	e, err := startEngine(ctx, nil, settings)
+	if err != nil {
+		return nil, err
 	}
-	t.committed.Store(true)
-	return err
+	return newStore(e.keys, e, newTurn(), o.ReadOnly), nil
+}
+
+func badgerOptions(dir string, o kv.Options) badger.Options {
+	b := badger.DefaultOptions(dir)
+	b.Logger = nil
+	b.MetricsEnabled = false
+	b.SyncWrites = !o.NoSync
+	b.DetectConflicts = false // there is one writer
+	b.BypassLockGuard = true  // the directory's lock spans several opens of Badger
+	b.ChecksumVerificationMode = options.OnBlockRead
+
+	// Values are packed already, and cached above the seam once decoded.
+	b.Compression = options.None
+	b.BlockCacheSize = 0
+	b.BlockSize = 8 << 10
+
+	b.MemTableSize = memTableSize
+	b.NumMemtables = 1
+	b.ValueLogFileSize = 1 << 20 // the least allowed; it stays empty
+
+	// A merge buffers up to a dozen tables, each twice over.
+	b.BaseTableSize = 4 << 20
+	if o.Memory > 0 {
+		b.BaseTableSize = min(max(o.Memory/32, 1<<20), b.BaseTableSize)
+	}
+	b.TableSizeMultiplier = 1
+
+	// Badger's own compactions would crash on a full disk and drop the rest of
+	// a table after a damaged block. The engine checks first, then starts them.
+	b.NumCompactors = 0
+	b.NumLevelZeroTables = 1
+	b.NumLevelZeroTablesStall = math.MaxInt32
+	b.MaxLevels = bottomLevel + 1
+	b.BaseLevelSize = 1 // level 0 merges into level 1 unless the bottom is empty
+	return b
 }

@@ -22,6 +22,8 @@ var (
 	ErrNotExist = errors.New("database does not exist")
 	ErrForeign  = errors.New("not a kith database")
 	ErrInUse    = errors.New("database is in use by another process")
+
+	ErrNewerFormat = errors.New("database was written by a newer version of kith")
 )
 
 // Errors on using a store.
