@@ -1,9 +1,6 @@
 package algo
 
-import (
-	"context"
-	"slices"
-)
+import "context"
 
 // coarsener turns each group of nodes into one node.
 type coarsener struct {
@@ -42,7 +39,16 @@ func (c *coarsener) coarsen(ctx context.Context, fine *Packed, labels []uint32, 
 		if err != nil {
 			return nil, err
 		}
-		coarse.appendWave(wave, count, len(fine.to))
+		coarse.extendFor(wave, count, len(fine.to))
+		err = forEach(ctx, workers, len(wave), func(_, i int) error {
+			from, _ := cut.at(done + i)
+			copy(coarse.to[coarse.start[from]:], wave[i].to)
+			copy(coarse.weight[coarse.start[from]:], wave[i].weight)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
 	}
 	return coarse, nil
 }
@@ -62,6 +68,7 @@ func (c *coarsener) blank(nodes int) *Packed {
 func (c *coarsener) sumGroups(ctx context.Context, t *tally, fine *Packed, labels []uint32, degree []float64, out *rows, from, to NodeID) error {
 	out.start, out.to, out.weight = out.start[:0], out.to[:0], out.weight[:0]
 	view := labelView{shared: labels}
+	t.prefetch(&fine.rows, c.groups.within(from, to))
 	for group := from; group < to; group++ {
 		t.reset(group)
 		volume, mergeAt := 0.0, 1<<14
@@ -84,21 +91,19 @@ func (c *coarsener) sumGroups(ctx context.Context, t *tally, fine *Packed, label
 	return nil
 }
 
-// appendWave appends rows on the way to the given number of nodes. It makes room
-// for the rest at the same rate, up to mostArcs, to spare copying them all again.
-func (r *rows) appendWave(wave []paddedRows, nodes, mostArcs int) {
-	arcs, done := len(r.to), len(r.start)-1
-	for i := range wave {
-		arcs, done = arcs+len(wave[i].to), done+len(wave[i].start)
-	}
-	if arcs > min(cap(r.to), cap(r.weight)) {
-		more := min(mostArcs, int(1.1*float64(arcs)*float64(nodes)/float64(done))) - len(r.to)
-		r.to, r.weight = slices.Grow(r.to, more), slices.Grow(r.weight, more)
-	}
+// extendFor makes the place for a wave of rows, on the way to the given number of
+// nodes. It allows for the rest at the same rate, up to mostArcs.
+func (r *rows) extendFor(wave []paddedRows, nodes, mostArcs int) {
+	arcs := len(r.to)
 	for i := range wave {
 		for _, end := range wave[i].start {
-			r.start = append(r.start, len(r.to)+end)
+			r.start = append(r.start, arcs+end)
 		}
-		r.to, r.weight = append(r.to, wave[i].to...), append(r.weight, wave[i].weight...)
+		arcs += len(wave[i].to)
 	}
+	if arcs > cap(r.to) {
+		room := min(mostArcs, arcs+int(1.2*float64(arcs)*float64(nodes+1-len(r.start))/float64(len(r.start)-1)))
+		r.to, r.weight = append(make([]NodeID, 0, room), r.to...), append(make([]float64, 0, room), r.weight...)
+	}
+	r.to, r.weight = r.to[:arcs], r.weight[:arcs]
 }

@@ -48,11 +48,11 @@ func (c *climber) climb(ctx context.Context, labels []uint32, count int, resolut
 			return 0, err
 		}
 		if count == g.totals.Nodes {
-			return count, nil
+			return renumber(labels), nil
 		}
 		parts, partCount, err := c.parts(ctx, g, communities, count, rate)
 		if err != nil || partCount == g.totals.Nodes {
-			return partCount, err
+			return renumber(labels), err
 		}
 		if g, err = c.coarsener.coarsen(ctx, g, parts, partCount, g.workers(c.threads)); err != nil {
 			return 0, err
@@ -67,7 +67,7 @@ func (c *climber) climb(ctx context.Context, labels []uint32, count int, resolut
 		communities = lifted
 	}
 	c.capped = true
-	return g.totals.Nodes, nil
+	return renumber(labels), nil
 }
 
 // move settles the nodes of one level, and leaves their labels dense.
@@ -87,11 +87,7 @@ func (c *climber) parts(ctx context.Context, g *Packed, communities []uint32, co
 	if !c.refines {
 		return communities, count, nil
 	}
-	parts, err := c.refiner.refine(ctx, g, communities, count, rate, c.dice.next(), g.workers(c.threads))
-	if err != nil {
-		return nil, 0, err
-	}
-	return parts, renumber(parts), nil
+	return c.refiner.refine(ctx, g, communities, count, rate, c.dice.next(), g.workers(c.threads))
 }
 
 const fittedResolution = "resolution"

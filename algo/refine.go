@@ -9,9 +9,11 @@ type refiner struct {
 	communities grouping
 	// rank is each node's index in communities.members. One look at it tells
 	// whether a neighbour is in the community, and which member it is.
-	rank    []uint32
-	parts   []uint32
-	workers []partMaker
+	rank []uint32
+	// founders runs beside communities.members, with the rank of the member that
+	// began each one's part.
+	founders []uint32
+	workers  []partMaker
 }
 
 // partMaker refines one community at a time. It numbers the members from 0, and
@@ -24,15 +26,17 @@ type partMaker struct {
 	_           [128]byte
 }
 
-// refine returns each node's part, as a node of that part. The labels are dense.
-func (r *refiner) refine(ctx context.Context, g *Packed, labels []uint32, count int, rate float64, seed uint64, workers int) ([]uint32, error) {
+// refine takes dense labels and returns those of the parts, with their number. A
+// community's parts are numbered in a row, which keeps them close in memory.
+func (r *refiner) refine(ctx context.Context, g *Packed, labels []uint32, count int, rate float64, seed uint64, workers int) ([]uint32, int, error) {
 	r.communities.fill(labels, count)
-	r.rank, r.parts = resized(r.rank, len(labels)), resized(r.parts, len(labels))
+	r.rank, r.founders = resized(r.rank, len(labels)), resized(r.founders, len(labels))
 	for rank, node := range r.communities.members {
 		r.rank[node] = uint32(rank)
 	}
 	r.workers = atLeast(r.workers, workers)
 	err := spansOf(count, int64(len(g.to))).each(ctx, workers, func(worker int, from, to uint32) error {
+		r.workers[worker].prefetch(&g.rows, r.communities.within(from, to))
 		for community := from; community < to; community++ {
 			err := r.split(ctx, &r.workers[worker], g, community, rate, diceFor(seed, uint64(community)))
 			if err != nil {
@@ -41,13 +45,20 @@ func (r *refiner) refine(ctx context.Context, g *Packed, labels []uint32, count 
 		}
 		return nil
 	})
-	return r.parts, err
+	if err != nil {
+		return nil, 0, err
+	}
+	parts, partCount := r.rank, renumber(r.founders)
+	for rank, node := range r.communities.members {
+		parts[node] = r.founders[rank]
+	}
+	return parts, partCount, nil
 }
 
 // split lets each member that is still by itself, in random order, join the part
 // that raises modularity most.
 func (r *refiner) split(ctx context.Context, m *partMaker, g *Packed, community uint32, rate float64, d dice) error {
-	members := r.communities.of(community)
+	members, first := r.communities.of(community), r.communities.start[community]
 	m.begin(g, members)
 	d.shuffle(m.order)
 	for i, member := range m.order {
@@ -58,15 +69,15 @@ func (r *refiner) split(ctx context.Context, m *partMaker, g *Packed, community 
 			continue
 		}
 		node := members[member]
-		m.tallyParts(&g.rows, node, r.rank, r.communities.start[community])
+		m.tallyParts(&g.rows, node, r.rank, first)
 		if pick := priceNode(rate, g.degree[node]).best(&m.tally, m.volume, 0); pick != Stay {
 			part := m.labels[pick]
 			m.part[member], m.joined[part] = part, true
 			m.volume[part] += g.degree[node]
 		}
 	}
-	for member, node := range members {
-		r.parts[node] = members[m.part[member]]
+	for member, part := range m.part {
+		r.founders[int(first)+member] = first + part
 	}
 	return nil
 }

@@ -64,4 +64,7 @@ func (g *grouping) fill(labels []uint32, count int) {
 	g.start = g.start[:count+1]
 }
 
-func (g *grouping) of(label uint32) []NodeID { return g.members[g.start[label]:g.start[label+1]] }
+// within returns the members of the labels in [from, to).
+func (g *grouping) within(from, to uint32) []NodeID { return g.members[g.start[from]:g.start[to]] }
+
+func (g *grouping) of(label uint32) []NodeID { return g.within(label, label+1) }

@@ -73,6 +73,7 @@ func (s *sweeper) propose(ctx context.Context, v *visitor, out *stretch, from, t
 	if out.rows, err = s.src.rows(ctx, &out.loader, from, to); err != nil {
 		return err
 	}
+	v.prefetch(out.rows, v.nodes)
 	out.dice.shuffle(v.nodes)
 	v.view = labelView{shared: s.labels, first: from, fresh: v.view.fresh[:0]}
 	if !s.exact {

@@ -24,10 +24,32 @@ type tally struct {
 	labels  []uint32
 	weights []float64
 
-	// slots is a hash table from a label to base plus its index in labels. Raising
-	// base empties it.
-	slots []uint32
-	base  uint32
+	// cells is the hash table of merge, and empty between its calls.
+	cells []tallyCell
+	// touched gives the reads of prefetch somewhere to go.
+	touched NodeID
+}
+
+type tallyCell struct {
+	// key is a label plus 1, or 0 in an empty cell.
+	key uint32
+	sum float64
+}
+
+// prefetch reads both ends of some nodes' rows. These reads do not wait for each
+// other, so their cache misses overlap, as those of the work that follows cannot.
+func (t *tally) prefetch(r *rows, nodes []NodeID) {
+	const mostRows = 1 << 13
+	var touched NodeID
+	for _, node := range nodes[:min(len(nodes), mostRows)] {
+		if lo, hi := r.start[node-r.first], r.start[node-r.first+1]; lo < hi {
+			touched += r.to[lo] + r.to[hi-1]
+			if len(r.weight) > 0 {
+				touched += NodeID(math.Float64bits(r.weight[lo]) + math.Float64bits(r.weight[(lo+hi)/2]))
+			}
+		}
+	}
+	t.touched = touched
 }
 
 // labelView is the labels as one worker sees them: the shared ones, but for the
@@ -107,41 +129,41 @@ func (t *tally) merge(limit int) {
 	if len(t.labels) < 2 {
 		return
 	}
-	slots, factor, shift := t.table(limit)
+	cells, factor, shift := t.table(limit)
 	labels, weights := t.labels, t.weights[:len(t.labels)]
-	base, distinct := t.base, uint32(0)
+	// The front of labels collects the slots in use. A new label and a known one
+	// take the same steps, as a branch between them would be mispredicted.
+	used := 0
 	for i, label := range labels {
-		// The entry goes to the end of the merged ones unless its label is among
-		// them, and the two cases take the same steps.
-		weight := weights[i]
-		labels[distinct], weights[distinct] = label, 0
-		slot := label * factor >> (shift & 31)
-		at := min(slots[slot]-base, distinct)
-		for labels[at] != label {
-			slot = (slot + 1) & uint32(len(slots)-1)
-			at = min(slots[slot]-base, distinct)
+		slot, key := label*factor>>(shift&31), label+1
+		c := &cells[slot]
+		for uint64(c.key)*uint64(c.key^key) != 0 { // Neither empty nor this label's.
+			slot = (slot + 1) & uint32(len(cells)-1)
+			c = &cells[slot]
 		}
-		slots[slot] = base + at
-		weights[at] += weight
-		distinct += uint32(one(at == distinct))
+		labels[used] = slot
+		used += one(c.key == 0)
+		c.key, c.sum = key, c.sum+weights[i]
 	}
-	t.base += distinct
-	t.labels, t.weights = labels[:distinct], weights[:distinct]
+	for i, slot := range labels[:used] {
+		c := &cells[slot]
+		labels[i], weights[i], *c = c.key-1, c.sum, tallyCell{}
+	}
+	t.labels, t.weights = labels[:used], weights[:used]
 }
 
 // table returns an empty table in which a label's first slot is label·factor
-// shifted down.
-func (t *tally) table(limit int) (slots []uint32, factor, shift uint32) {
+// shifted down. Where there are few labels, each has a slot of its own.
+func (t *tally) table(limit int) (cells []tallyCell, factor, shift uint32) {
 	const fibonacci = 0x9e3779b1
-	width := min(max(bits.Len(uint(len(t.labels)))+3, 11), 31)
-	factor = fibonacci
-	if direct := bits.Len(uint(limit)); direct <= max(width, 15) {
+	width := bits.Len(uint(len(t.labels)))
+	// A sparse table has few collisions, but a hub's must not be huge.
+	width, factor = min(max(width+1, min(width+3, 14), 10), 31), fibonacci
+	if direct := bits.Len(uint(limit)); direct <= max(width, 12) {
 		width, factor = direct, 1<<(32-direct)
 	}
-	if len(t.slots) < 1<<width || t.base == 0 || t.base > math.MaxInt32 {
-		t.slots, t.base = make([]uint32, max(1<<width, len(t.slots))), 1
-	}
-	return t.slots[:1<<width], factor, uint32(32 - width)
+	t.cells = resized(t.cells, 1<<width)
+	return t.cells, factor, uint32(32 - width)
 }
 
 // linksInside returns the weight of each node's arcs into its own community.
