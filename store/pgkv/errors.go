@@ -1,0 +1,62 @@
+package pgkv
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/kithdb/kith/store/kv"
+)
+
+// SQLSTATE codes.
+const (
+	uniqueViolation     = "23505"
+	readOnlyTransaction = "25006"
+	undefinedDatabase   = "3D000"
+	completionUnknown   = "40003"
+	undefinedColumn     = "42703"
+	duplicateObject     = "42710"
+	wrongObjectType     = "42809"
+	undefinedFunction   = "42883"
+	undefinedTable      = "42P01"
+	duplicateTable      = "42P07"
+	diskFull            = "53100"
+	dataCorrupted       = "XX001"
+	indexCorrupted      = "XX002"
+
+	connectionExceptionClass = "08"
+)
+
+func hasCode(err error, codes ...string) bool {
+	server, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && slices.Contains(codes, server.Code)
+}
+
+// translate adds the seam's error to the server's, where there is one.
+func translate(err error) error {
+	var ours error
+	switch {
+	case hasCode(err, undefinedTable, undefinedDatabase):
+		ours = kv.ErrNotExist
+	case hasCode(err, readOnlyTransaction):
+		ours = kv.ErrReadOnly
+	case hasCode(err, diskFull):
+		ours = kv.ErrNoSpace
+	case hasCode(err, dataCorrupted, indexCorrupted):
+		ours = kv.ErrCorrupt
+	default:
+		return err
+	}
+	return fmt.Errorf("%w: %w", ours, err)
+}
+
+// wasRefused reports whether the server said that it rolled back. A connection
+// that breaks, or that the server ends, says nothing of the kind.
+func wasRefused(err error) bool {
+	server, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && server.SeverityUnlocalized != "FATAL" && server.SeverityUnlocalized != "PANIC" &&
+		server.Code != completionUnknown && !strings.HasPrefix(server.Code, connectionExceptionClass)
+}
