@@ -61,7 +61,9 @@ func GCLPA(ctx context.Context, g Graph, options GCLPAOptions, run Run) (*Partit
 	return result, nil
 }
 
-var firstCapacity = 2.0
+// firstCapacity is about how many members the default k allows in the first sweep:
+// the slowest start that still lets a node move.
+const firstCapacity = 2
 
 // redrawSweep is the first sweep in which small communities redraw their ties.
 const redrawSweep = 3

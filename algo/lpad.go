@@ -3,7 +3,6 @@ package algo
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 // LPAdOptions are the settings of LPAd.
@@ -19,10 +18,10 @@ type LPAdOptions struct {
 //
 // A node whose community has d < 0 must leave it if it can, so a run that settles
 // has communities with more link ends inside than out. On a well-mixed graph that
-// never settles and wears the partition down. When D has stopped reaching new
-// heights, LPAd therefore returns to the best labels that it saw, finishes without
-// that rule, and reports that it did not converge. A sweep costs O(arcs). It
-// streams under Run.Stream.
+// never settles and wears the partition down. LPAd therefore drops the rule when no
+// community has taken hold after 5 sweeps, when D has not risen for 60, or after 10
+// on a large graph. It then finishes with ordinary moves and reports that it did
+// not converge. A sweep costs O(arcs). It streams under Run.Stream.
 //
 // Reference: Chen and Ye, "Label Propagation Community Detection Algorithm Based on
 // Modularity Density Optimization" (in Chinese).
@@ -45,16 +44,12 @@ func LPAd(ctx context.Context, g Graph, options LPAdOptions, run Run) (*Partitio
 	}
 	s, progress := newSweeper(src, identity(src.nodes), rule, diceFor(run.Seed, 0)), meterFor(run)
 	s.exact, s.confirms = true, true
-	best, used, err := rule.evict(ctx, s, (sweeps+1)/2, progress.take(0.6))
+	settled, used, err := rule.evict(ctx, s, (sweeps+1)/2, progress.take(0.6))
 	if err != nil {
 		return nil, err
 	}
-	if best == nil {
+	if settled {
 		return s.partition(ctx, true, progress)
-	}
-	copy(s.labels, best)
-	if err := rule.recount(ctx, src, s.labels); err != nil {
-		return nil, err
 	}
 	rule.evicts = false
 	s.wakeAll()
@@ -122,32 +117,38 @@ func (m *densityMover) apply(s *step) bool {
 	return true
 }
 
-// evict sweeps under the eviction rule. If that settles it returns no labels, and
-// otherwise those of the highest density.
-func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progress meter) (best []uint32, used int, err error) {
-	// A small graph can wander for long and still settle, and its sweeps are cheap.
-	patience := smallPatience
+// evict sweeps under the eviction rule for as long as that may still settle.
+func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progress meter) (settled bool, used int, err error) {
+	const (
+		// A small graph can wander for long and still settle. A large one never
+		// settles everywhere at once.
+		patience, largeSweeps = 60, 10
+		leastRise             = 0.02
+		// Without a hundredth of the nodes at rest by this sweep, no community has
+		// a foothold, and evictions only blur what there is. On fewer nodes a
+		// late foothold is common.
+		footholdSweep, footholdNodes = 5, 500
+	)
 	if isLarge(s.src.nodes, s.src.arcs) {
-		patience = largePatience
+		sweeps = min(sweeps, largeSweeps)
 	}
-	best = slices.Clone(s.labels)
 	height, reached := m.total(), 0
 	for used < sweeps && used-reached < patience {
 		used++
 		s.wakeAll()
 		unsettled, err := s.sweep(ctx, progress.take(sweepShare))
 		if err != nil || unsettled <= s.slack() {
-			return nil, used, err
+			return err == nil, used, err
+		}
+		if used >= footholdSweep && s.src.nodes >= footholdNodes && unsettled > s.src.nodes-s.src.nodes/100 {
+			break
 		}
 		if now := m.total(); now > height+leastRise*math.Abs(height) {
 			height, reached = now, used
-			copy(best, s.labels)
 		}
 	}
-	return best, used, nil
+	return false, used, nil
 }
-
-var smallPatience, largePatience, leastRise = 100, 2, 0.001
 
 func (m *densityMover) total() float64 {
 	sum := 0.0
@@ -155,20 +156,6 @@ func (m *densityMover) total() float64 {
 		sum += b.density()
 	}
 	return sum
-}
-
-// recount works out the communities' totals from their labels.
-func (m *densityMover) recount(ctx context.Context, src *source, labels []uint32) error {
-	inside, err := src.linksInside(ctx, labels)
-	if err != nil {
-		return err
-	}
-	clear(m.bodies)
-	for node, label := range labels {
-		// Each link inside is met from both of its ends.
-		m.bodies[label] = m.bodies[label].with(m.asMember(NodeID(node), inside[node]/2))
-	}
-	return nil
 }
 
 // LPAdRule returns the move rule of LPAd without its evictions, which need not

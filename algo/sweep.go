@@ -66,6 +66,9 @@ type sweeper struct {
 	// quiet sweep then counts only if it visited every node.
 	confirms bool
 
+	// crowded is set while most nodes move, when looking for those is a waste.
+	crowded bool
+
 	awake    nodeSet
 	order    []uint32
 	visitors []visitor
@@ -97,7 +100,7 @@ func newSweeper(src *source, labels []uint32, rule mover, d dice) *sweeper {
 // restart points the sweeper at a graph with every node awake, and keeps its
 // scratch space.
 func (s *sweeper) restart(src *source, labels []uint32, rule mover, d dice) {
-	s.src, s.labels, s.rule, s.dice = src, labels, rule, d
+	s.src, s.labels, s.rule, s.dice, s.crowded = src, labels, rule, d, true
 	s.visitors = atLeast(s.visitors, src.workers)
 	s.awake = resized(s.awake, (src.nodes+63)/64)
 	s.wakeAll()

@@ -55,6 +55,7 @@ func (s *sweeper) sweepInBatches(ctx context.Context, progress meter) (unsettled
 		}
 		progress.at(float64(done+len(taken)) / float64(len(s.order)))
 	}
+	s.crowded = unsettled > s.src.nodes/2
 	clear(s.awake)
 	for i := range s.visitors {
 		for word, woken := range s.visitors[i].woken {
@@ -76,9 +77,11 @@ func (s *sweeper) propose(ctx context.Context, v *visitor, out *stretch, from, t
 	v.prefetch(out.rows, v.nodes)
 	out.dice.shuffle(v.nodes)
 	v.view = labelView{shared: s.labels, first: from, fresh: v.view.fresh[:0]}
-	if !s.exact {
-		v.view.fresh = append(v.view.fresh, s.labels[from:to]...)
+	if s.exact {
+		s.findMovers(v, out)
+		return nil
 	}
+	v.view.fresh = append(v.view.fresh, s.labels[from:to]...)
 	for _, node := range v.nodes {
 		decided := v.decide(s.rule, out.rows, node, &out.dice)
 		out.unsettled += one(decided.unsettled)
@@ -91,9 +94,6 @@ func (s *sweeper) propose(ctx context.Context, v *visitor, out *stretch, from, t
 		}
 		next := v.step(node, decided.pick)
 		out.steps = append(out.steps, next)
-		if s.exact {
-			continue
-		}
 		if next.to != alone {
 			v.view.fresh[node-from] = next.to
 		}
@@ -102,11 +102,20 @@ func (s *sweeper) propose(ctx context.Context, v *visitor, out *stretch, from, t
 	return nil
 }
 
+// findMovers lists the nodes that may want to move, as steps without a target.
+func (s *sweeper) findMovers(v *visitor, out *stretch) {
+	for _, node := range v.nodes {
+		if s.crowded || v.decide(s.rule, out.rows, node, &out.dice).pick != Stay {
+			out.steps = append(out.steps, step{node: node})
+		}
+	}
+}
+
 // commit applies a stretch's steps and returns how many nodes were unsettled.
 func (s *sweeper) commit(in *stretch) int {
 	for i := range in.steps {
 		if next := &in.steps[i]; s.exact {
-			s.visit(in.rows, next.node, s.visitors[0].woken)
+			in.unsettled += one(s.visit(in.rows, next.node, s.visitors[0].woken))
 		} else if s.rule.apply(next) {
 			s.labels[next.node] = next.to
 		}
