@@ -100,7 +100,7 @@ func verifyUntouched(ctx context.Context, dir *directory, settings badger.Option
 // location.
 func OpenInMemory(ctx context.Context, _ string, o kv.Options) (kv.Store, error) {
 	// Small tables make Close cheap, for Badger builds one even then.
-	settings := badgerOptions("", o).WithInMemory(true).WithBaseTableSize(512 << 10)
+	settings := badgerOptions("", o).WithInMemory(true).WithBaseTableSize(1 << 20)
 	e, err := startEngine(ctx, nil, settings)
 	if err != nil {
 		return nil, err

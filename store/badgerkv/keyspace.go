@@ -42,8 +42,8 @@ func (k *keyspace) get(txn *badger.Txn, key []byte) (value []byte, err error) {
 		}
 	}()
 	key = k.full(key)
-	if err := k.tables.checkKey(key, txn.ReadTs()); err != nil {
-		return nil, err
+	if value, answered, err := k.tables.lookUp(key, txn.ReadTs()); answered || err != nil {
+		return value, err
 	}
 	item, err := txn.Get(key)
 	if errors.Is(err, badger.ErrKeyNotFound) {

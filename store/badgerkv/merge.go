@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/y"
+	"github.com/dgraph-io/ristretto/v2/z"
 
 	"github.com/kithdb/kith/store/kv"
 )
@@ -103,6 +105,7 @@ func (e *engine) merge(oldest uint64, before shape) {
 		e.keys.tables.retire()
 		e.keys.db.SetDiscardTs(oldest)
 		err = e.keys.db.Flatten(1)
+		dropTableBuffers(e.keys.db)
 	}
 
 	e.mu.Lock()
@@ -117,6 +120,20 @@ func (e *engine) merge(oldest uint64, before shape) {
 	e.lookAtTables()
 	if oldest < before.version {
 		e.revisit(oldest, before.upper)
+	}
+}
+
+// dropTableBuffers empties Badger's pool of buffers for building tables. A merge
+// leaves eight there, and flushes would grow each to as much as 24 MiB, for as
+// long as writes go on. No option bounds the pool, so it is found by reflection.
+func dropTableBuffers(db *badger.DB) {
+	field := reflect.ValueOf(db).Elem().FieldByName("allocPool")
+	if !field.IsValid() || field.Type() != reflect.TypeFor[*z.AllocatorPool]() {
+		return
+	}
+	pool := (*z.AllocatorPool)(field.UnsafePointer())
+	for range 8 {
+		pool.Get(0, "").Release()
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -137,21 +138,30 @@ func (t *tableFile) check(i int, now int32) error {
 }
 
 func (t *tableFile) verify(i int, now int32) error {
-	var block fb.BlockOffset
-	t.index.Offsets(&block, i)
-	buffer := blockBuffers.Get().(*[]byte) //nolint:forcetypeassert // the pool holds nothing else
-	defer blockBuffers.Put(buffer)
-	if cap(*buffer) < int(block.Len()) {
-		*buffer = make([]byte, block.Len())
+	err := t.read(i, func(block) { t.trustedUntil[i].Store(now + trustSeconds) })
+	if errors.Is(err, errRetired) {
+		return nil
 	}
-	data := (*buffer)[:block.Len()]
-	_, err := t.file.ReadAt(data, int64(block.Offset()))
+	return err
+}
+
+var errRetired = errors.New("the table is being merged")
+
+// read calls use with a block, if it matches its checksum.
+func (t *tableFile) read(i int, use func(block)) error {
+	var place fb.BlockOffset
+	t.index.Offsets(&place, i)
+	buffer := blockBuffers.Get().(*[]byte)
+	defer blockBuffers.Put(buffer)
+	*buffer = slices.Grow((*buffer)[:0], int(place.Len()))[:place.Len()]
+	_, err := t.file.ReadAt(*buffer, int64(place.Offset()))
+	data, checksum := cutChecksum(*buffer)
 	switch {
-	case err == nil && matches(cutChecksum(data)):
-		t.trustedUntil[i].Store(now + trustSeconds)
+	case err == nil && matches(data, checksum):
+		use(data)
 		return nil
 	case t.retired.Load():
-		return nil
+		return errRetired
 	case err != nil:
 		return corrupt("block %d of %s cannot be read: %v", i, t.name(), err)
 	}

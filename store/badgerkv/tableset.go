@@ -3,6 +3,8 @@ package badgerkv
 import (
 	"bytes"
 	"cmp"
+	"errors"
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -17,8 +19,13 @@ import (
 // opening a large database costs little. The zero value checks nothing. One
 // goroutine at a time may change it, beside any number that check.
 type tableSet struct {
-	byID map[uint64]*tableFile
-	runs atomic.Pointer[[]run]
+	byID     map[uint64]*tableFile
+	arranged atomic.Pointer[arrangement]
+}
+
+type arrangement struct {
+	runs    []run
+	version uint64 // the latest in any table; memtables hold only later ones
 }
 
 // run is tables in key order that share no key: a level, or a table of level 0.
@@ -54,21 +61,23 @@ func (s *tableSet) add(dir string, levels map[uint64]int) error {
 
 func (s *tableSet) arrange() {
 	var runs []run
+	var version uint64
 	for _, t := range slices.SortedFunc(maps.Values(s.byID), func(a, b *tableFile) int {
 		return cmp.Or(cmp.Compare(a.level, b.level), bytes.Compare(a.first, b.first))
 	}) {
+		version = max(version, t.index.MaxVersion())
 		if n := len(runs); n > 0 && t.level > 0 && runs[n-1][0].level == t.level {
 			runs[n-1] = append(runs[n-1], t)
 		} else {
 			runs = append(runs, run{t})
 		}
 	}
-	s.runs.Store(&runs)
+	s.arranged.Store(&arrangement{runs, version})
 }
 
 // retire forgets all tables, before Badger replaces them.
 func (s *tableSet) retire() {
-	s.runs.Store(nil)
+	s.arranged.Store(nil)
 	for _, t := range s.byID {
 		t.retired.Store(true)
 		_ = t.file.Close() // it was only read
@@ -77,8 +86,8 @@ func (s *tableSet) retire() {
 }
 
 func (s *tableSet) current() []run {
-	if runs := s.runs.Load(); runs != nil {
-		return *runs
+	if tables := s.arranged.Load(); tables != nil {
+		return tables.runs
 	}
 	return nil
 }
@@ -96,29 +105,58 @@ func (s *tableSet) checkLevels(last int) error {
 	return nil
 }
 
-// checkKey checks each block that can hold the value of key at a version.
-func (s *tableSet) checkKey(key []byte, version uint64) error {
-	runs := s.current()
-	if len(runs) == 0 {
-		return nil
-	}
-	versioned, hash, now := y.KeyWithTs(key, version), y.Hash(key), secondsRunning()
-	for _, r := range runs {
-		t := r[r.tableOf(key)]
-		if len(t.bloom) > 0 && !t.bloom.MayContain(hash) {
-			continue
-		}
-		i := t.blockOf(versioned)
-		if err := t.check(i, now); err != nil {
-			return err
-		}
-		if i+1 < t.blocks() && y.SameKey(t.blockKey(i+1), versioned) {
-			if err := t.check(i+1, now); err != nil {
-				return err
+// blocksFor yields each block that can hold the value of a key at its version.
+func blocksFor(runs []run, versioned []byte) iter.Seq2[*tableFile, int] {
+	return func(yield func(*tableFile, int) bool) {
+		key := y.ParseKey(versioned)
+		hash := y.Hash(key)
+		for _, r := range runs {
+			t := r[r.tableOf(key)]
+			if len(t.bloom) > 0 && !t.bloom.MayContain(hash) {
+				continue
+			}
+			i := t.blockOf(versioned)
+			if !yield(t, i) || (i+1 < t.blocks() && y.SameKey(t.blockKey(i+1), versioned) && !yield(t, i+1)) {
+				return
 			}
 		}
 	}
-	return nil
+}
+
+// lookUp gives the value of a key at a version if the tables hold all of that
+// version. This spares a process that has written nothing the page faults of
+// Badger's memory maps, which cost several times the read. Otherwise lookUp
+// checks the blocks that Badger will read, and leaves the answer to it.
+func (s *tableSet) lookUp(key []byte, version uint64) (value []byte, answered bool, err error) {
+	tables := s.arranged.Load()
+	if tables == nil {
+		return nil, false, nil
+	}
+	versioned := y.KeyWithTs(key, version)
+	if version > tables.version {
+		now := secondsRunning()
+		for t, i := range blocksFor(tables.runs, versioned) {
+			if err := t.check(i, now); err != nil {
+				return nil, false, err
+			}
+		}
+		return nil, false, nil
+	}
+	var latest entry
+	for t, i := range blocksFor(tables.runs, versioned) {
+		err := t.read(i, func(b block) {
+			if e := b.find(versioned); e.version > latest.version {
+				latest = e
+			}
+		})
+		if errors.Is(err, errRetired) {
+			return nil, false, nil
+		}
+		if err != nil {
+			return nil, false, err
+		}
+	}
+	return latest.value, true, nil
 }
 
 // rangeCheck checks blocks in step with a scan.
