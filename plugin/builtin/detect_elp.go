@@ -46,7 +46,7 @@ func init() {
 			rule, _ := algo.ELPRule(elpOptions(p), standing)
 			return rule
 		},
-		Memory: footprint{perNode: 140, perPair: 56}.bytes,
+		Memory: footprint{perNode: 140, perPair: 40}.bytes,
 	})
 }
 

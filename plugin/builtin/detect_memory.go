@@ -9,8 +9,9 @@ type footprint struct {
 	streams bool
 }
 
-// climbing allows for two coarser graphs that have most of the pairs left.
-var climbing = footprint{perNode: 120, perPair: 40}
+// climbing allows for two coarser graphs that have most of the pairs left, as
+// those of a random graph do.
+var climbing = footprint{perNode: 120, perPair: 52}
 
 func (f footprint) bytes(totals algo.Totals, weighted bool, run algo.Run) int64 {
 	const packedNode, mostBuffers = 24, 64 << 20
