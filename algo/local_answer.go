@@ -8,6 +8,9 @@ import (
 
 // community describes the circle as it stands.
 func (c *circle) community() *Community {
+	if !c.judged {
+		c.judge()
+	}
 	ranked := append(c.scratch[0][:0], c.members...)
 	c.scratch[0] = ranked
 	slices.SortFunc(ranked, func(a, b slot) int {
@@ -21,7 +24,7 @@ func (c *circle) community() *Community {
 		Members:     make([]NodeID, len(ranked)),
 		Firmness:    make([]float64, len(ranked)),
 		Conductance: conductanceOf(c.cut(), c.volume, c.graphVolume/2),
-		Weak:        !c.truncated && c.weak(),
+		Weak:        c.weak,
 		Truncated:   c.truncated,
 		ListsRead:   c.listsRead,
 	}
@@ -43,8 +46,19 @@ func (n *seenNode) firmness() float64 {
 	return inside / n.degree
 }
 
-// weak reports whether the circle is no real community.
-func (c *circle) weak() bool {
+// judge decides whether the circle is no real community. A search that was cut
+// short early has seen too little to say so.
+func (c *circle) judge() {
+	const enoughSeen = 100
+	c.weak, c.judged = (!c.truncated || c.listsRead >= enoughSeen) && c.likeChance(), true
+}
+
+// Below either of these a circle is weak. In random graphs the search reaches a
+// significance of 0.6 to 0.9.
+const leastSignificance, leastBelonging = 0.95, 0.3
+
+// likeChance reports whether chance explains the circle, or the seeds' place in it.
+func (c *circle) likeChance() bool {
 	ties, size := 0, len(c.members)
 	for _, s := range c.members {
 		ties += int(c.nodes[s].ties)
@@ -55,7 +69,25 @@ func (c *circle) weak() bool {
 	// A small graph has too few edges to prove anything, yet nobody doubts these.
 	island := c.cut() == 0 && 2*c.volume <= c.graphVolume*(1+1e-9)
 	clique := size >= 3 && ties == size*(size-1) && c.inside > 3*c.cut()
-	return !island && !clique && c.significance() <= 1
+	if island || clique {
+		return false
+	}
+	stranger := !c.truncated && c.belonging(c.members[:c.seeds]...) < leastBelonging
+	return stranger || c.significance() < leastSignificance
+}
+
+// belonging compares the share of some members' weight that stays inside with
+// that share for all members.
+func (c *circle) belonging(members ...slot) float64 {
+	var links, degree float64
+	for _, s := range members {
+		links += c.nodes[s].links
+		degree += c.nodes[s].degree - 2*c.nodes[s].loop
+	}
+	if links <= 0 {
+		return 0
+	}
+	return links / degree * c.volume / c.inside
 }
 
 // significance divides the evidence for the circle by the logarithm of the number

@@ -42,6 +42,7 @@ func AutoLocal(ctx context.Context, g Graph, seeds []NodeID, options AutoLocalOp
 		}
 		a := autoSearch{circle: c}
 		a.findForAll()
+		c.judge()
 		if scope != 0 && scope != 1 {
 			a.rescale(scope)
 		}
@@ -162,23 +163,12 @@ func (a *autoSearch) find() {
 	a.gather()
 }
 
-// belonging compares the share of some members' weight that stays inside with
-// that share for all members.
-func (a *autoSearch) belonging(members ...slot) float64 {
-	var links, degree float64
-	for _, s := range members {
-		links += a.nodes[s].links
-		degree += a.nodes[s].degree - 2*a.nodes[s].loop
-	}
-	if links <= 0 {
-		return 0
-	}
-	return links / degree * a.volume / a.inside
-}
-
 func (a *autoSearch) scoreOf(inside, volume float64, size int) float64 {
 	rest := a.graphVolume - volume
-	if inside <= 0 || rest <= 1e-9*volume {
+	switch {
+	case inside <= 0: // Any company is better than none.
+		return -1
+	case rest <= 1e-9*volume:
 		return 0
 	}
 	separation := (inside*a.graphVolume - volume*volume) / (volume * rest)
@@ -197,9 +187,12 @@ func (a *autoSearch) offer(s slot) offer {
 
 // next returns the outside neighbour that is next in the order of growth.
 func (a *autoSearch) next() slot {
-	s, _ := a.frontier.best(a.volume / max(a.graphVolume, a.volume, 1))
+	s, _ := a.frontier.best(a.chance())
 	return s
 }
+
+// chance is q, the share of a random node's weight that leads into the circle.
+func (a *autoSearch) chance() float64 { return a.volume / max(a.graphVolume, a.volume, 1) }
 
 // grow adds nodes until it has looked far enough past the best prefix, and goes
 // back to that.
@@ -210,7 +203,7 @@ func (a *autoSearch) grow() {
 	bestMargin := margin(bestScore)
 	for float64(len(a.members)) < (1+lookAheadShare)*float64(bestSize)+lookAheadNodes {
 		s := a.next()
-		if s == noSlot || a.overshoots(s) || !a.admit(s) {
+		if s == noSlot || a.overshoots(s) || a.adrift() || !a.admit(s) {
 			break
 		}
 		size := len(a.members)
@@ -243,10 +236,12 @@ func (a *autoSearch) polish() {
 		score := a.score()
 		for s := slot(0); int(s) < len(a.nodes); s++ {
 			n := &a.nodes[s]
-			if n.member || n.ties == 0 || a.scoreOf(a.inside+n.insideGain(), a.volume+n.degree, len(a.members)+1) <= score {
+			// Most neighbours lack even half the links that would keep p as it is.
+			if n.member || 4*n.links*a.volume <= n.degree*a.inside ||
+				a.scoreOf(a.inside+n.insideGain(), a.volume+n.degree, len(a.members)+1) <= score {
 				continue
 			}
-			if !a.admit(s) {
+			if !a.admit(s) || a.adrift() {
 				return
 			}
 			score, changed = a.score(), true
@@ -257,20 +252,27 @@ func (a *autoSearch) polish() {
 	}
 }
 
+// adrift reports whether the circle is large and yet no better than chance. In a
+// dense graph without communities it would otherwise grow to half of the graph.
+func (a *autoSearch) adrift() bool {
+	const largeSize, hopeless = 128, 0.8
+	return len(a.members) >= largeSize && a.significance() < hopeless
+}
+
 // gather adds the nodes that the score, with its taste for dense and closed sets,
 // leaves out although they plainly belong: those with most of their weight
 // inside, and the seeds' neighbours that are tied to much of the circle.
 func (a *autoSearch) gather() {
 	var wanted []slot
-	size := float64(len(a.members))
+	size, chance := float64(len(a.members)), a.chance()
 	for s := range a.nodes {
 		n := &a.nodes[s]
 		if n.member || n.ties == 0 {
 			continue
 		}
 		share := n.links / n.degree
-		wellKnown := n.links >= 0.4*size*a.meanWeight && share >= 0.05
-		if share >= 0.6 || n.seedLinks > 0 && (share >= 0.5 || wellKnown) {
+		wellKnown := n.links >= 0.4*size*a.meanWeight && share >= max(0.05, 2*chance)
+		if share > chance && (share >= 0.6 || n.seedLinks > 0 && (share >= 0.5 || wellKnown)) {
 			wanted = append(wanted, slot(s))
 		}
 	}
@@ -303,7 +305,7 @@ func (a *autoSearch) narrow(least, most int) {
 	a.shrinkTo(a.seeds)
 	a.rankBy(func(s slot) offer {
 		if a.nodes[s].mark != mark {
-			return offer{gain: -1e200}
+			return noOffer
 		}
 		return a.offer(s)
 	})

@@ -29,6 +29,9 @@ type circle struct {
 	graphVolume float64
 	graphNodes  int
 
+	// weak is the verdict of judge, if judged.
+	weak, judged bool
+
 	lastMark int32
 	// scratch holds lists of slots for one stage of a search.
 	scratch [3][]slot
@@ -73,7 +76,7 @@ func (c *circle) release() {
 func (c *circle) start(seeds []NodeID) {
 	c.reset()
 	c.members, c.bid, c.lastMark = c.members[:0], nil, 0
-	c.inside, c.volume, c.squares = 0, 0, 0
+	c.inside, c.volume, c.squares, c.judged = 0, 0, 0, false
 	if len(seeds) > 1 {
 		seeds = slices.Compact(slices.Sorted(slices.Values(seeds)))
 	}
@@ -108,7 +111,7 @@ func (c *circle) rankBy(bid func(s slot) offer) {
 
 func (c *circle) rebid(s slot) {
 	if n := &c.nodes[s]; n.member || n.ties == 0 {
-		c.frontier.withdraw(s)
+		c.frontier.put(s, n.id, noOffer)
 	} else {
 		c.frontier.put(s, n.id, c.bid(s))
 	}
@@ -135,10 +138,33 @@ func (c *circle) add(s slot) {
 
 // shrinkTo removes all but the first size members.
 func (c *circle) shrinkTo(size int) {
+	if size == len(c.members) {
+		return
+	}
 	for _, s := range slices.Backward(c.members[size:]) {
 		c.shift(s, -1)
 	}
 	c.members = c.members[:size]
+	c.recount()
+}
+
+// recount works out the members' links and totals afresh. Taking a heavy node out
+// of a running sum can wipe out the light ones in it.
+func (c *circle) recount() {
+	c.inside, c.volume, c.squares = 0, 0, 0
+	for _, s := range c.members {
+		links := 0.0
+		for _, arc := range c.list(s) {
+			if c.nodes[arc.To].member {
+				links += arc.Weight
+			}
+		}
+		n := &c.nodes[s]
+		n.links = links
+		c.inside += links + 2*n.loop
+		c.volume += n.degree
+		c.squares += n.squares
+	}
 }
 
 // shift moves s in (1) or out (-1) in everything but the list of members.
@@ -218,6 +244,7 @@ func (c *circle) prune(unwanted func(n *seenNode) bool) bool {
 			c.members = append(c.members, s)
 		}
 	}
+	c.recount()
 	return len(c.members) < len(order)
 }
 

@@ -1,84 +1,61 @@
 package algo
 
-import "math"
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
 
 // offer is a candidate's worth, gain − price·cost, as a line in the price.
 type offer struct{ gain, cost float64 }
 
-// frontier finds the best offer at any price without looking at them all. It is
-// a kinetic tournament: each match remembers the range of prices over which its
-// result stands, and is played again only outside it, or after an offer below it
-// has changed. Ties go to the lower node.
-//
-// Reference: Basch, Guibas and Hershberger 1999, doi:10.1006/jagm.1998.0988.
+var noOffer = offer{gain: math.Inf(-1)}
+
+// frontier finds the best offer at any price. Ties go to the lower node.
 type frontier struct {
-	// matches is a binary tree with its root at 1 and slot s at leaves+s.
-	matches []match
-	leaves  int
+	// offers and nodes are indexed by slot.
+	offers []offer
+	nodes  []NodeID
+	// large takes over from a plain scan beyond mostScanned slots.
+	large tournament
 }
 
-type match struct {
-	offer
-	from, until float64
-	winner      slot
-	node        NodeID
-}
-
-var (
-	emptyMatch = match{from: math.Inf(-1), until: math.Inf(1), winner: noSlot}
-	stalePrice = math.Inf(1)
-)
+// mostScanned is about the number of slots at which a scan costs as much as
+// keeping the tournament.
+const mostScanned = 2048
 
 func (f *frontier) reset() {
-	f.matches, f.leaves = append(f.matches[:0], emptyMatch, emptyMatch), 1
+	f.offers, f.nodes, f.large.leaves = f.offers[:0], f.nodes[:0], 0
 }
 
 func (f *frontier) put(s slot, node NodeID, o offer) {
-	for int(s) >= f.leaves {
-		f.double()
+	for int(s) >= len(f.offers) {
+		f.offers, f.nodes = append(f.offers, noOffer), append(f.nodes, 0)
 	}
-	leaf := &f.matches[f.leaves+int(s)]
-	leaf.offer, leaf.winner, leaf.node = o, s, node
-	f.spoilAbove(s)
-}
-
-func (f *frontier) withdraw(s slot) {
-	if int(s) < f.leaves {
-		f.matches[f.leaves+int(s)].winner = noSlot
-		f.spoilAbove(s)
+	f.offers[s], f.nodes[s] = o, node
+	if int(s) < f.large.leaves {
+		f.large.put(s, node, o)
 	}
-}
-
-func (f *frontier) spoilAbove(s slot) {
-	for i := (f.leaves + int(s)) / 2; i > 0 && f.matches[i].from != stalePrice; i /= 2 {
-		f.matches[i].from = stalePrice
-	}
-}
-
-// double makes the tree the left half of one twice its size.
-func (f *frontier) double() {
-	for range 2 * f.leaves {
-		f.matches = append(f.matches, emptyMatch)
-	}
-	for width := f.leaves; width > 0; width /= 2 {
-		copy(f.matches[2*width:], f.matches[width:2*width])
-		if width < f.leaves {
-			for i := 3 * width; i < 4*width; i++ {
-				f.matches[i] = emptyMatch
-			}
-		}
-	}
-	f.matches[1].from = stalePrice
-	f.leaves *= 2
 }
 
 // best returns the candidate that is worth most at price, or noSlot.
 func (f *frontier) best(price float64) (slot, offer) {
-	root := &f.matches[1]
-	if !root.stands(price) {
-		f.play(1, price)
+	if len(f.offers) > mostScanned {
+		if len(f.offers) > f.large.leaves {
+			f.large.build(f.nodes, f.offers)
+		}
+		return f.large.best(price)
 	}
-	return root.winner, root.offer
+	best, most := noSlot, -math.MaxFloat64
+	for s, o := range f.offers {
+		if worth := o.gain - price*o.cost; worth >= most && (worth > most || best == noSlot || f.nodes[s] < f.nodes[best]) {
+			best, most = slot(s), worth
+		}
+	}
+	if best == noSlot {
+		return noSlot, noOffer
+	}
+	return best, f.offers[best]
 }
 
 // bestRatio returns the candidate with the largest (top + gain) / (bottom + cost),
@@ -100,25 +77,72 @@ func (f *frontier) bestRatio(top, bottom float64) (slot, offer) {
 	return best, o
 }
 
+// tournament is a kinetic tournament among offers: each match remembers the range
+// of prices over which its result stands, and is played again only outside it, or
+// after an offer below it has changed.
+//
+// Reference: Basch, Guibas and Hershberger 1999, "Data structures for mobile data".
+type tournament struct {
+	// matches is a binary tree with its root at 1 and slot s at leaves+s.
+	matches []match
+	leaves  int
+}
+
+type match struct {
+	offer
+	from, until float64
+	winner      slot
+	node        NodeID
+}
+
+// unplayed in match.from makes the match stand at no price.
+const unplayed = math.MaxFloat64
+
+// build makes room for up to twice as many offers as there are.
+func (t *tournament) build(nodes []NodeID, offers []offer) {
+	t.leaves = 1 << bits.Len(uint(len(offers)))
+	t.matches = slices.Grow(t.matches[:0], 2*t.leaves)[:2*t.leaves]
+	for i := range t.leaves {
+		t.matches[i].from = unplayed
+		t.matches[t.leaves+i] = match{from: math.Inf(-1), until: math.Inf(1), winner: noSlot}
+	}
+	for s, o := range offers {
+		t.put(slot(s), nodes[s], o)
+	}
+}
+
+func (t *tournament) put(s slot, node NodeID, o offer) {
+	i := t.leaves + int(s)
+	leaf := &t.matches[i]
+	if leaf.offer, leaf.winner, leaf.node = o, s, node; o == noOffer {
+		leaf.winner = noSlot
+	}
+	for i /= 2; i > 0 && t.matches[i].from != unplayed; i /= 2 {
+		t.matches[i].from = unplayed
+	}
+}
+
+func (t *tournament) best(price float64) (slot, offer) {
+	root := &t.matches[1]
+	if !root.stands(price) {
+		t.play(1, price)
+	}
+	return root.winner, root.offer
+}
+
 func (m *match) stands(price float64) bool { return m.from <= price && price <= m.until }
 
-func (f *frontier) play(i int, price float64) {
-	a, b := &f.matches[2*i], &f.matches[2*i+1]
-	if 2*i < f.leaves {
+func (t *tournament) play(i int, price float64) {
+	a, b := &t.matches[2*i], &t.matches[2*i+1]
+	if 2*i < t.leaves {
 		if !a.stands(price) {
-			f.play(2*i, price)
+			t.play(2*i, price)
 		}
 		if !b.stands(price) {
-			f.play(2*i+1, price)
+			t.play(2*i+1, price)
 		}
 	}
-	from, until := a.from, a.until
-	if b.from > from {
-		from = b.from
-	}
-	if b.until < until {
-		until = b.until
-	}
+	from, until := max(a.from, b.from), min(a.until, b.until)
 	if a.winner == noSlot {
 		a = b
 	} else if b.winner != noSlot {
@@ -132,5 +156,5 @@ func (f *frontier) play(i int, price float64) {
 			from = min(gain/cost, price)
 		}
 	}
-	f.matches[i] = match{a.offer, from, until, a.winner, a.node}
+	t.matches[i] = match{a.offer, from, until, a.winner, a.node}
 }

@@ -15,8 +15,7 @@ import "context"
 // Reference: Luo, Wang and Promislow 2008, "Exploring local community structures
 // in large networks".
 func LWP(ctx context.Context, g Graph, seeds []NodeID, limits Limits) (*Community, error) {
-	found := false
-	result, err := searchLocally(ctx, g, seeds, limits, func(c *circle) {
+	return searchLocally(ctx, g, seeds, limits, func(c *circle) {
 		const mostRounds = 100
 		c.rankBy(c.bidForM)
 		for range mostRounds {
@@ -25,14 +24,9 @@ func LWP(ctx context.Context, g Graph, seeds []NodeID, limits Limits) (*Communit
 				break
 			}
 		}
-		found = c.truncated || len(c.members) > 1 && c.inside/2 > c.cut()
-		if !found {
+		if !c.truncated && c.inside/2 <= c.cut() {
 			c.shrinkTo(c.seeds)
+			c.weak, c.judged = true, true
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	result.Weak = result.Weak || !found
-	return result, nil
 }

@@ -14,7 +14,7 @@ func init() {
 			"and starts again if the node does not belong in what it found.",
 		Params: []plugin.Param{{
 			Name: "scope", Kind: plugin.Float, Default: 1.0, Min: plugin.Inclusive(0.01), Max: plugin.Inclusive(100),
-			Doc: "the size to aim for, as a multiple of the natural one: 0.5 gives a tighter circle and 2 a wider one",
+			Doc: "The size to aim for, as a multiple of the natural one: 0.5 gives a tighter circle and 2 a wider one.",
 		}},
 		Find: func(ctx context.Context, g algo.Graph, seeds []algo.NodeID, params plugin.Params, limits algo.Limits) (*algo.Community, error) {
 			return algo.AutoLocal(ctx, g, seeds, algo.AutoLocalOptions{Scope: params.Float("scope")}, limits)
@@ -31,7 +31,7 @@ func init() {
 		Doc:  "A baseline that grows from the node alone towards a sharp boundary. Use it for a circle of a given size.",
 		Params: []plugin.Param{{
 			Name: "size", Kind: plugin.Int, Min: plugin.Inclusive(1),
-			Doc: "the size to grow to; without it, growth stops when the boundary gets no sharper",
+			Doc: "The size to grow to. Without it, growth stops when the boundary gets no sharper.",
 		}},
 		Find: func(ctx context.Context, g algo.Graph, seeds []algo.NodeID, params plugin.Params, limits algo.Limits) (*algo.Community, error) {
 			return algo.Clauset(ctx, g, seeds, algo.ClausetOptions{Size: params.Int("size")}, limits)
@@ -44,10 +44,11 @@ func init() {
 	})
 	plugin.RegisterDetector(plugin.Detector{
 		Name: "newlcd",
-		Doc:  "Repeats the local method newlcd from nodes not yet covered. It gives small, tight communities of any number.",
+		Doc:  "Repeats the local method newlcd from nodes not yet covered. It needs no resolution, and is best on sparse graphs with clear communities.",
 		Detect: func(ctx context.Context, g algo.Graph, _ plugin.Params, run algo.Run) (*algo.Partition, error) {
 			return algo.NewLCDPartition(ctx, g, run)
 		},
+		Memory: footprint{perNode: 24, streams: true}.bytes,
 	})
 }
 
