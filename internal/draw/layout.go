@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 )
 
 const (
@@ -26,33 +27,34 @@ func (p *Picture) layOutGroups() {
 	for i, g := range p.groups {
 		discs[i].radius = seatSize * (math.Sqrt(float64(len(g.marks))) + 0.6)
 	}
-	pack(discs, p.groupLinks(), groupGap, 1)
+	pack(discs, p.groupLinks(), groupGap, 0.9)
 	for i := range p.groups {
 		p.groups[i].disc = discs[i]
-		p.seat(&p.groups[i], 0)
+		p.seat(&p.groups[i], 0, seatSize)
 	}
 	p.finishNodes()
 }
 
 // layOutRings seats the first group in the middle, and the second around it.
 func (p *Picture) layOutRings() {
+	const roomySeat = 1.4 * seatSize
 	inner := &p.groups[0]
-	inner.radius = seatSize * (math.Sqrt(float64(len(inner.marks))) + 0.6)
-	p.seat(inner, 0)
+	inner.radius = roomySeat * (math.Sqrt(float64(len(inner.marks))) + 0.6)
+	p.seat(inner, 0, roomySeat)
 	if len(p.groups) > 1 {
-		p.seat(&p.groups[1], int(math.Pow((inner.radius+groupGap)/seatSize, 2)))
+		p.seat(&p.groups[1], int(math.Pow((inner.radius+groupGap)/roomySeat, 2)), roomySeat)
 	}
 	p.finishNodes()
 }
 
 // layOutOverview draws each community with an area in proportion to its size.
 func (p *Picture) layOutOverview() {
-	const largestRadius, smallestRadius, gap = 70, 2.5, 14
+	const largestRadius, smallestRadius, gap = 70, 2.5, 18
 	discs := make([]disc, len(p.marks))
 	for i, g := range p.groups {
 		discs[i].radius = max(smallestRadius, largestRadius*math.Sqrt(float64(g.size)/float64(p.groups[0].size)))
 	}
-	pack(discs, p.links, gap, 1.4)
+	pack(discs, p.links, gap, 1.6)
 	for i, d := range discs {
 		p.groups[i].disc, p.groups[i].stretch = d, 1
 		p.marks[i].at, p.marks[i].radius = d.centre, d.radius
@@ -80,10 +82,10 @@ func linksOf(weights map[[2]int]float64) []link {
 }
 
 // seat puts a group's marks on a spiral, from its given point outwards.
-func (p *Picture) seat(g *group, first int) {
+func (p *Picture) seat(g *group, first int, size float64) {
 	for i, m := range g.marks {
 		if p.marks[m].at = g.centre; first > 0 || len(g.marks) > 1 {
-			p.marks[m].at = g.centre.plus(sunflower(first + i).times(seatSize))
+			p.marks[m].at = g.centre.plus(sunflower(first + i).times(size))
 		}
 	}
 }
@@ -94,10 +96,12 @@ func (p *Picture) finishNodes() {
 	for _, m := range p.marks {
 		heaviest = max(heaviest, m.weight)
 	}
+	// A large picture is seen from afar, so its nodes fill more of their seats.
+	smallest := min(11, 4.5+float64(len(p.marks))/200)
 	for i := range p.marks {
 		m := &p.marks[i]
 		m.at.x *= nodeStretch
-		if m.radius = 4.5; heaviest > 0 && m.style != outside {
+		if m.radius = smallest; heaviest > 0 && m.style != outside {
 			m.radius += 6 * math.Sqrt(m.weight/heaviest)
 		}
 	}
@@ -163,6 +167,12 @@ func (p *Picture) finish() {
 var palette = []string{"#332288", "#cc6677", "#44aa99", "#ddcc77", "#882255", "#88ccee", "#117733", "#aa4499", "#999933"}
 
 const fadedColour = "#999999"
+
+// isDark reports whether white text reads better on a colour than black does.
+func isDark(colour string) bool {
+	rgb, _ := strconv.ParseUint(colour[1:], 16, 24)
+	return 299*(rgb>>16)+587*(rgb>>8&0xff)+114*(rgb&0xff) < 120_000
+}
 
 // colourGroups gives each group the colour that is otherwise farthest from it.
 func (p *Picture) colourGroups() {

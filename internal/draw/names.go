@@ -57,7 +57,7 @@ func (p *Picture) placeNames() {
 		}
 		for _, i := range order {
 			own := extent(i)
-			if p.marks[i].level < level || p.overview && widths[i]*size > 2.2*p.marks[i].radius ||
+			if p.marks[i].level < level || p.overview && widths[i]*size > 1.75*p.marks[i].radius ||
 				slices.ContainsFunc(shown, func(j int) bool { return own.overlaps(extent(j)) }) {
 				continue
 			}

@@ -26,9 +26,10 @@ func pack(discs []disc, links []link, gap, aspect float64) {
 	for _, d := range discs {
 		area += (d.radius + gap) * (d.radius + gap)
 	}
+	typical := math.Sqrt(area / float64(len(discs)))
 	order := make([]int, len(discs))
 	for i := range discs {
-		order[i], discs[i].centre = i, sunflower(i).times(math.Sqrt(area/float64(len(discs))))
+		order[i], discs[i].centre = i, sunflower(i).times(typical)
 	}
 	pulls := pullsOf(links, len(discs))
 	for step := range packSteps {
@@ -36,7 +37,8 @@ func pack(discs []disc, links []link, gap, aspect float64) {
 		heat := (1 - progress) * (1 - progress)
 		attract(discs, pulls, 0.3*heat)
 		for i := range discs {
-			gravity := 0.002 + 0.02*heat
+			// Large discs sink to the middle, and small ones gather around them.
+			gravity := (0.004 + 0.02*heat) * min(2, math.Sqrt(discs[i].radius/typical))
 			discs[i].centre.x *= 1 - gravity/(aspect*aspect)
 			discs[i].centre.y *= 1 - gravity
 		}

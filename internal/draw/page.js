@@ -35,7 +35,7 @@ function showNames() {
   const level = Math.max(0, (0.9 * Math.log(home.width / view.width)) / Math.log(data.zoomStep)) + 0.001;
   const few = narrowedTo && narrowedTo.size <= 30;
   names.forEach((name, i) => {
-    const shown = data.marks[i].level <= level || (few && narrowedTo.has(i));
+    const shown = data.marks[i].level <= level || (few && narrowedTo.has(i) && !data.marks[i].members);
     name.setAttribute("display", shown ? "inline" : "none");
   });
 }

@@ -124,12 +124,14 @@ func (p *Picture) drawLinks(c *canvas) {
 	for _, l := range p.links {
 		lightest, heaviest = min(lightest, l.weight), max(heaviest, l.weight)
 	}
-	paths := map[pen]*canvas{}
+	paths, crossing := map[pen]*canvas{}, 0.0
 	for _, l := range p.links {
 		a, b := &p.marks[l.a], &p.marks[l.b]
 		key := pen{colour: linkColour}
 		if a.group == b.group {
 			key.colour = p.groups[a.group].colour
+		} else {
+			crossing++
 		}
 		if heaviest > lightest {
 			key.step = int(math.Round((widthSteps - 1) * math.Sqrt((l.weight-lightest)/(heaviest-lightest))))
@@ -144,9 +146,9 @@ func (p *Picture) drawLinks(c *canvas) {
 		width, opacity := 1.1+0.7*float64(key.step), 0.55
 		switch {
 		case p.overview:
-			width, opacity = 0.6+1.3*float64(key.step), 0.25+0.1*float64(key.step)
+			width, opacity = 0.5+0.3*float64(key.step*key.step), 0.16+0.11*float64(key.step)
 		case key.colour == linkColour:
-			width, opacity = 0.8*width, min(0.45, max(0.1, 5/math.Sqrt(float64(len(p.links)))))
+			width, opacity = 0.8*width*math.Sqrt(p.fontSize/11), min(0.45, max(0.08, 3.2/math.Sqrt(crossing)))
 		}
 		c.printf(`<path stroke="%s" stroke-width="%.1f" stroke-opacity="%.2f" d="%s"/>`+"\n", key.colour, width, opacity, paths[key])
 	}
@@ -174,10 +176,14 @@ func (p *Picture) drawNames(c *canvas, interactive bool) {
 		case m.level > 0:
 			looks = ` display="none"`
 		}
-		switch m.style {
-		case outside:
+		switch colour := p.groups[m.group].colour; {
+		case p.overview && isDark(colour):
+			looks += ` fill="#fff" stroke="none"`
+		case p.overview:
+			looks += ` stroke="none"`
+		case m.style == outside:
 			looks += ` fill="#767676"`
-		case start:
+		case m.style == start:
 			looks += ` font-weight="700"`
 		}
 		at := p.nameAt(m)

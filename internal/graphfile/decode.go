@@ -3,6 +3,7 @@ package graphfile
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -92,7 +93,7 @@ func evidentEncoding(start []byte) (encoding.Encoding, string) {
 		}
 	}
 	for i, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
-		if zeros[i] > len(start)/4 && zeros[1-i] <= zeros[i]/8 {
+		if zeros[i] > len(start)/4 && zeros[1-i] <= zeros[i]/8 && start[i] == 0 {
 			return unicode.UTF16(order, unicode.IgnoreBOM), "UTF-16"
 		}
 	}
@@ -106,7 +107,12 @@ func evidentEncoding(start []byte) (encoding.Encoding, string) {
 	return nil, ""
 }
 
+// isBinary lets a table whose first cell is text have any characters in the others.
 func isBinary(start []byte) bool {
+	if cell := bytes.IndexAny(start, ",;\t\n"); cell > 0 && utf8.Valid(start[:wholeCharacters(start)]) &&
+		!bytes.ContainsFunc(start[:cell], func(r rune) bool { return r < '\t' }) {
+		return false
+	}
 	controls := 0
 	for _, c := range start {
 		if c < '\t' || c > '\r' && c < 0x1a {
@@ -162,18 +168,29 @@ func (d *decoder) decode(chunk []byte) ([]byte, error) {
 		return decodeWestern(chunk)
 	}
 	if utf8.Valid(chunk) {
-		d.chosen = d.chosen || d.stated || utf8.RuneCount(chunk) < len(chunk)
+		d.chosen = d.chosen || d.stated || !isASCII(chunk)
 		return chunk, nil
 	}
 	valid := chunk[:firstInvalid(chunk)]
 	switch {
 	case d.stated:
 		return valid, errNotUTF8
-	case d.chosen || utf8.RuneCount(valid) < len(valid):
+	case d.chosen || !isASCII(valid):
 		return valid, errMixedEncodings
 	}
 	d.name = westernName
 	return decodeWestern(chunk)
+}
+
+func isASCII(text []byte) bool {
+	var bits uint64
+	for ; len(text) >= 8; text = text[8:] {
+		bits |= binary.LittleEndian.Uint64(text)
+	}
+	for _, c := range text {
+		bits |= uint64(c)
+	}
+	return bits&0x8080808080808080 == 0
 }
 
 func firstInvalid(text []byte) int {

@@ -108,11 +108,9 @@ func (t *edgeTable) fillReport() {
 
 func (t *edgeTable) read() error {
 	err := t.each(func(line int, fields []string) error {
-		edge := store.Edge{From: t.text(cell(fields, t.source)), To: t.text(cell(fields, t.target)), Weight: 1}
-		if err := t.complete(&edge, fields); err != nil {
-			return t.p.bad(line, err)
-		}
-		return t.p.edge(line, edge)
+		it := t.p.draft(line)
+		it.fault = t.fill(&it.edge, fields)
+		return t.p.emitEdge(it)
 	})
 	if t.unweighted > 0 && t.header != nil {
 		t.p.warn("%d rows have no weight and count as 1", t.unweighted)
@@ -120,8 +118,9 @@ func (t *edgeTable) read() error {
 	return err
 }
 
-// complete checks the ends of an edge and adds the rest of its row.
-func (t *edgeTable) complete(edge *store.Edge, fields []string) (err error) {
+// fill makes an edge of a row.
+func (t *edgeTable) fill(edge *store.Edge, fields []string) (err error) {
+	edge.From, edge.To, edge.Weight = t.text(cell(fields, t.source)), t.text(cell(fields, t.target)), 1
 	if edge.From == "" || edge.To == "" {
 		return t.missingEnd(edge, fields)
 	}

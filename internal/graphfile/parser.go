@@ -96,8 +96,18 @@ func (p *parser) within(name string, read func() error) error {
 	return inFile(name, err)
 }
 
-func (p *parser) emit(it item) error {
-	p.pending.items = append(p.pending.items, it)
+// draft returns the next item, blank. Filling it in place saves tables, the hot
+// path, from copying each edge several times.
+func (p *parser) draft(line int) *item {
+	items := slices.Grow(p.pending.items, 1)
+	p.pending.items = items[:len(items)+1]
+	it := &p.pending.items[len(items)]
+	*it = item{line: line}
+	return it
+}
+
+// emit sends the draft on its way.
+func (p *parser) emit() error {
 	if len(p.pending.items) < batchSize {
 		return nil
 	}
@@ -130,7 +140,8 @@ func (p *parser) recycle(b batch) {
 
 // bad emits a fault of one row, which the user may have asked to skip.
 func (p *parser) bad(line int, err error) error {
-	return p.emit(item{fault: err, line: line})
+	p.draft(line).fault = err
+	return p.emit()
 }
 
 func (p *parser) node(line int, node store.Node) error {
@@ -138,13 +149,22 @@ func (p *parser) node(line int, node store.Node) error {
 		delete(node.Properties, "key")
 	}
 	p.rename(node.Properties, "key")
-	return p.emit(item{node: &node, line: line})
+	p.draft(line).node = &node
+	return p.emit()
 }
 
 func (p *parser) edge(line int, edge store.Edge) error {
-	if edge.Weight < 0 || math.IsNaN(edge.Weight) || math.IsInf(edge.Weight, 0) {
-		return p.bad(line, fmt.Errorf("edge %s -> %s has weight %v, but a weight is finite and not negative; "+
-			"--ignore-weights counts every edge as 1", excerpt(edge.From), excerpt(edge.To), edge.Weight))
+	it := p.draft(line)
+	it.edge = edge
+	return p.emitEdge(it)
+}
+
+// emitEdge checks and completes the edge of the draft, and emits it.
+func (p *parser) emitEdge(it *item) error {
+	edge := &it.edge
+	if valid := edge.Weight >= 0 && edge.Weight <= math.MaxFloat64; !valid && it.fault == nil {
+		it.fault = fmt.Errorf("edge %s -> %s has weight %v, but a weight is finite and not negative; "+
+			"--ignore-weights counts every edge as 1", excerpt(edge.From), excerpt(edge.To), edge.Weight)
 	}
 	if edge.Type == "" {
 		edge.Type = p.opts.EdgeType
@@ -152,7 +172,7 @@ func (p *parser) edge(line int, edge store.Edge) error {
 	if edge.Properties != nil {
 		p.rename(edge.Properties, "weight")
 	}
-	return p.emit(item{edge: edge, line: line})
+	return p.emit()
 }
 
 // rename moves a property out of a name that the store keeps for itself.

@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -189,12 +190,8 @@ func (t *table) each(visit func(line int, fields []string) error) error {
 		}
 		fields, err := t.split(text)
 		switch {
-		case errors.Is(err, errOpenQuote) && t.in.failed():
-			return t.in.err()
-		case errors.Is(err, errOpenQuote):
-			return &LineError{line, err} // skipping it would drop the rest of the file
 		case err != nil:
-			err = t.p.bad(line, err)
+			err = t.malformed(line, err)
 		case len(fields) == 0, t.repeatsHeader(fields):
 		case len(fields) > len(t.columns):
 			err = t.p.bad(line, t.tooWide(fields))
@@ -211,9 +208,17 @@ func (t *table) each(visit func(line int, fields []string) error) error {
 	return t.in.err()
 }
 
+// malformed never skips an open quote, which would drop the rest of the file.
+func (t *table) malformed(line int, err error) error {
+	if errors.Is(err, errOpenQuote) {
+		return cmp.Or(t.in.err(), error(&LineError{line, err}))
+	}
+	return t.p.bad(line, err)
+}
+
 // repeatsHeader finds the seams of files that were joined end to end.
 func (t *table) repeatsHeader(fields []string) bool {
-	return len(fields) == len(t.header) && len(fields) > 1 && slices.Equal(fields[1:], t.header[1:]) &&
+	return len(fields) == len(t.header) && len(fields) > 1 && fields[1] == t.header[1] && slices.Equal(fields[1:], t.header[1:]) &&
 		strings.Trim(fields[0], "\ufeff\"") == t.header[0]
 }
 
