@@ -133,11 +133,10 @@ func (tx *Tx) changesSince(earlier *Tx) (*Changes, error) {
 	}
 	changes.some = true
 	present := tx.presence()
-	err := keyColumn.Scan(earlier.pages, 0, uint64(earlier.root.NextID), func(id uint64, key []byte) error {
+	err := earlier.EachKey(func(id NodeID, key []byte) {
 		if !present[id] {
-			changes.delete(NodeID(id), string(key))
+			changes.delete(id, string(key))
 		}
-		return nil
 	})
 	for id := earlier.root.NextID; id < tx.root.NextID; id++ {
 		if present[id] {
@@ -189,9 +188,6 @@ func pairID(left, right []paged.Entry) NodeID {
 // presence returns, for every id given out, whether its node exists.
 func (tx *Tx) presence() []bool {
 	present := make([]bool, tx.root.NextID)
-	tx.Fail(keyColumn.Scan(tx.pages, 0, uint64(len(present)), func(id uint64, _ []byte) error {
-		present[id] = true
-		return nil
-	}))
+	tx.Fail(tx.EachKey(func(id NodeID, _ []byte) { present[id] = true }))
 	return present
 }

@@ -143,6 +143,15 @@ func (tx *Tx) Keys(ids []NodeID) []string {
 	return keys
 }
 
+// EachKey visits every node with its key, in order of id and past the cache. The
+// key is valid until visit returns.
+func (tx *Tx) EachKey(visit func(id NodeID, key []byte)) error {
+	return keyColumn.Scan(tx.pages, 0, uint64(tx.root.NextID), func(id uint64, key []byte) error {
+		visit(NodeID(id), key)
+		return nil
+	})
+}
+
 // Has reports whether a node exists.
 func (tx *Tx) Has(id NodeID) bool { return len(keyColumn.Get(tx.pages, uint64(id))) > 0 }
 

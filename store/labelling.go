@@ -25,6 +25,8 @@ type Labelling struct {
 	Communities int
 	// Modularity is that of the graph as the labelling last saw it.
 	Modularity float64
+	// Resolution is the one last used, or 0 if the method has none.
+	Resolution float64
 	// Live is set if commits keep it right, and Pending if they have repair left.
 	Live, Pending bool
 	// Stale is set once the graph has changed without it.
@@ -95,7 +97,7 @@ func (tx *Tx) Labellings() ([]Labelling, error) {
 			Name: meta.Name, Method: meta.Method, Params: params, Seed: meta.Seed,
 			View:       View{slices.Clone(meta.Types), meta.Unweighted},
 			Properties: meta.PropertyNames(), Communities: meta.Communities, Modularity: meta.Modularity(),
-			Live: meta.Live, Pending: meta.Pending(), Stale: meta.Stale,
+			Resolution: meta.Resolution, Live: meta.Live, Pending: meta.Pending(), Stale: meta.Stale,
 		})
 	}
 	return all, tx.Err()

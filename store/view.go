@@ -172,6 +172,9 @@ func (g *Graph) Neighbors(_ context.Context, id NodeID, buf []arc) ([]arc, error
 	return buf, g.tx.Err()
 }
 
+// Long reports whether a node's list is long enough to be stored in chunks.
+func (g *Graph) Long(id NodeID) bool { return adjacency.Long(g.tx.pages, uint64(id)) }
+
 // Degree reads a column, or the node's list if the view leaves out some types.
 func (g *Graph) Degree(_ context.Context, id NodeID) (viewDegree, error) {
 	var d degree

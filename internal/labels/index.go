@@ -129,9 +129,14 @@ func (x *Index) Community(id uint32) Community {
 
 // SetCommunity replaces a community's totals, and updates the sums over all.
 func (x *Index) SetCommunity(id uint32, c Community) {
-	x.count(x.Community(id), -1)
-	x.count(c, 1)
+	x.Replace(x.Community(id), c)
 	x.communities().Set(x.tx, uint64(id), c.encode())
+}
+
+// Replace updates the sums over all communities for a change to one.
+func (m *Meta) Replace(before, after Community) {
+	m.count(before, -1)
+	m.count(after, 1)
 }
 
 func (m *Meta) count(c Community, sign float64) {

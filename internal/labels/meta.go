@@ -42,6 +42,8 @@ type Meta struct {
 	Outputs    []Output `msgpack:"outputs"`
 	Live       bool     `msgpack:"live"`
 	Stale      bool     `msgpack:"stale"`
+	// Resolution is the one last used, or 0 if the method has none.
+	Resolution float64 `msgpack:"resolution"`
 
 	Owner       paged.Owner `msgpack:"owner"`
 	LastID      uint32      `msgpack:"last"`

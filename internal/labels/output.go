@@ -24,6 +24,8 @@ const (
 type Output struct {
 	Name string `msgpack:"name"`
 	Kind Kind   `msgpack:"kind"`
+	// Known is set once any node has had a value, which shows the Kind.
+	Known bool `msgpack:"known"`
 }
 
 // Share is an amount that a node gives to one community.
@@ -149,4 +151,19 @@ func (x *Index) FetchOutputs(nodes []uint32) {
 		keys = x.PropertyKeys(keys, node)
 	}
 	x.tx.Fetch(keys)
+}
+
+// Property returns the value as a node property.
+func (v Value) Property(kind Kind) any {
+	switch kind {
+	case Flag:
+		return v.Number != 0
+	case Number:
+		return v.Number
+	}
+	shares := make(map[string]any, len(v.Shares))
+	for _, share := range v.Shares {
+		shares[strconv.FormatUint(uint64(share.Community), 10)] = share.Amount
+	}
+	return shares
 }

@@ -308,3 +308,13 @@ func (tx *Tx) ScanOwner(owner Owner, visit func(Page) error) error {
 
 // lastKind is never used, so that it can end a range.
 const lastKind = 255
+
+// Forgive returns the first failure and, in a View, forgets it: an audit
+// reports damage as a finding rather than failing on it.
+func (tx *Tx) Forgive() error {
+	err := tx.err
+	if tx.writer == nil {
+		tx.err = nil
+	}
+	return err
+}

@@ -1,0 +1,4 @@
+package kith
+
+// exportSettings is what the options of Export add up to.
+type exportSettings struct{}
