@@ -35,7 +35,7 @@ type batch struct {
 // Parsing runs ahead on a goroutine of its own. Read waits for that to end
 // unless ctx is cancelled, since it may be stuck in a read.
 func Read(ctx context.Context, file File, sink Sink, opts Options) (Report, error) {
-	if err := opts.validate(); err != nil {
+	if err := opts.Validate(); err != nil {
 		return Report{}, err
 	}
 	parsing, stop := context.WithCancel(ctx)
@@ -78,7 +78,8 @@ func Read(ctx context.Context, file File, sink Sink, opts Options) (Report, erro
 	}
 }
 
-func (o *Options) validate() error {
+// Validate refuses options that make no sense, and puts the format in lower case.
+func (o *Options) Validate() error {
 	if o.Format != "" {
 		format, err := ParseFormat(string(o.Format), Readable)
 		if err != nil {
