@@ -160,3 +160,7 @@ func (tx *Tx) Stats() (Stats, error) { return tx.store.Stats() }
 
 // Backend returns the backend's own transaction, for badgerkv.Txn.
 func (tx *Tx) Backend() kv.Reader { return tx.store.Backend() }
+
+// Prefetch reads together what it takes to find these nodes and to change their
+// edges, which saves round trips on PostgreSQL. It does nothing on Badger.
+func (tx *Tx) Prefetch(keys ...string) { tx.store.PrefetchKeys(keys...) }

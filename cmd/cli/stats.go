@@ -18,21 +18,21 @@ func statsCommand() *cli.Command {
 	return &cli.Command{
 		Name: "stats", Category: groupGraph, Usage: "describe the database and its labellings",
 		Description: examples("Prints the counts of nodes and edges, and the state of each labelling.", "kith stats", "kith --from examples/football.csv stats --json"),
-		Action: action(0, 0, func(s *session) error {
-			return s.withDB(reads, func(db *kith.DB) error {
-				stats, err := db.Stats(s.ctx)
-				if err != nil {
-					return err
-				}
-				s.warnUnfinished(stats)
-				if s.json() {
-					return s.printJSON(newStatsJSON(stats))
-				}
-				s.printStats(stats)
-				return nil
-			})
-		}),
+		Action:      action(0, 0, func(s *session) error { return s.withDB(reads, s.reportStats) }),
 	}
+}
+
+func (s *session) reportStats(db *kith.DB) error {
+	stats, err := db.Stats(s.ctx)
+	if err != nil {
+		return err
+	}
+	s.warnUnfinished(stats)
+	if s.json() {
+		return s.printJSON(newStatsJSON(stats))
+	}
+	s.printStats(stats)
+	return nil
 }
 
 func (s *session) warnUnfinished(stats kith.Stats) {

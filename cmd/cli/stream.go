@@ -51,11 +51,12 @@ func (s *session) openInput(path string) (io.ReadCloser, error) {
 	return os.Open(path)
 }
 
+const longestLine = 1 << 20
+
 // eachLine visits the lines of standard input that are not empty.
 func (s *session) eachLine(visit func(number int, line string) error) error {
-	const longest = 1 << 20
 	lines := bufio.NewScanner(s.input())
-	lines.Buffer(nil, longest)
+	lines.Buffer(nil, longestLine)
 	number := 1
 	for ; lines.Scan(); number++ {
 		line := lines.Text()
@@ -70,7 +71,7 @@ func (s *session) eachLine(visit func(number int, line string) error) error {
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("line %d is longer than %d bytes", number, longest)
+		return fmt.Errorf("line %d is longer than %d bytes", number, longestLine)
 	}
 	return lines.Err()
 }
