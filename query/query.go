@@ -57,8 +57,11 @@ type Options struct {
 	Params map[string]any
 	// Memory is the most bytes that the run may hold; 0 means DefaultMemory.
 	Memory int64
-	// Env is what procedures read. Without it, CALL is refused.
-	Env plugin.Env
+	// Retain says that emit keeps the rows, so that they count toward Memory.
+	Retain bool
+	// Env returns what a procedure reads. It is called once for each CALL clause,
+	// and the graph stays as it is while that clause runs. Without it, CALL is refused.
+	Env func() plugin.Env
 	// Columns, if set, is told the names of the columns before the first row.
 	Columns func(names []string)
 }
@@ -78,7 +81,7 @@ type Counts struct {
 // writes, and must not be committed.
 func (s *Statement) Run(ctx context.Context, tx *store.Tx, options Options, emit func(row []any) error) (Counts, error) {
 	plan, err := exec.NewPlan(ctx, tx, s.tree, exec.Options{
-		Params: options.Params, Memory: cmp.Or(options.Memory, DefaultMemory), Env: options.Env,
+		Params: options.Params, Memory: cmp.Or(options.Memory, DefaultMemory), Env: options.Env, Retain: options.Retain,
 	})
 	if err != nil {
 		return Counts{}, locate(err, s.text)

@@ -91,7 +91,7 @@ func (p *planner) outputs(c *syntax.Call, procedure plugin.Procedure, alone bool
 }
 
 func (p *planner) invoke(at syntax.Pos, procedure plugin.Procedure, args []expr, outputs []output) operator {
-	m, env := p.machine, p.options.Env
+	m, env := p.machine, p.options.Env()
 	return func(emit func() error) error {
 		values, err := evalAll(args)
 		for i := 0; i < len(values) && err == nil; i++ {

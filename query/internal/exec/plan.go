@@ -23,7 +23,8 @@ func oneRow(emit func() error) error { return emit() }
 type Options struct {
 	Params map[string]any
 	Memory int64
-	Env    plugin.Env
+	Env    func() plugin.Env
+	Retain bool
 }
 
 // Plan is a statement ready to run, once.
@@ -32,6 +33,7 @@ type Plan struct {
 	m       *machine
 	root    operator
 	slots   []int
+	retain  bool
 }
 
 // NewPlan checks a statement and plans it. It neither reads nor writes a node.
@@ -52,31 +54,51 @@ func NewPlan(ctx context.Context, tx *store.Tx, statement *syntax.Statement, opt
 	if statement.Explain {
 		p.replaceByNotes()
 	}
-	return &Plan{Columns: p.columns, m: m, root: p.root, slots: p.results}, nil
+	return &Plan{Columns: p.columns, m: m, root: p.root, slots: p.results, retain: options.Retain}, nil
 }
 
 // Run calls emit with each row, which emit then owns. Nodes and edges appear as
-// store.Node and store.Edge.
+// store.Node and store.Edge. Once emit has failed, Run leaves the transaction alone.
 func (p *Plan) Run(emit func(row []any) error) error {
-	err := p.root(func() (err error) {
+	var stopped error
+	err := p.root(func() error {
 		if len(p.slots) == 0 {
 			return nil
 		}
-		mark := p.m.scratch
-		row := make([]any, len(p.slots))
-		for i, slot := range p.slots {
-			if row[i], err = p.m.export(p.m.row[slot]); err != nil {
-				return err
-			}
-		}
-		if err := p.m.graph.tx.Err(); err != nil {
+		row, err := p.result()
+		if err != nil {
 			return err
 		}
-		p.m.scratch = mark
-		return emit(row)
+		stopped = emit(row)
+		return stopped
 	})
+	if stopped != nil {
+		return stopped
+	}
 	// After a storage failure reads give zero values, which may have led to any other error.
 	return cmp.Or(p.m.graph.tx.Err(), err)
+}
+
+// result copies the current row's columns out.
+func (p *Plan) result() (_ []any, err error) {
+	m, mark := p.m, p.m.scratch
+	row := make([]any, len(p.slots))
+	for i, slot := range p.slots {
+		if p.retain {
+			_, err = m.built(m.row[slot])
+		}
+		if err == nil {
+			row[i], err = m.export(m.row[slot])
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if p.retain {
+		m.held += m.scratch - mark + 2*value.Slot
+	}
+	m.scratch = mark
+	return row, m.graph.tx.Err()
 }
 
 // Counts returns what the run has changed.
