@@ -27,7 +27,7 @@ func TestAutoLocalBeatsItsRivals(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		f1 := autoLocal.meanAccuracy(t, localGraph(t, data.Nodes(), testgraph.Edges[algo.Edge](data)), data.Queries).F1
+		f1 := autoLocal.meanAccuracy(t, localGraph(t, data.Nodes(), data.Edges), data.Queries).F1
 		if mean += f1 / float64(len(rivals)); f1 < rival-0.03 {
 			t.Errorf("%s: F1 is %.3f, against %.3f", name, f1, rival)
 		}

@@ -76,7 +76,7 @@ func localGraph(t testing.TB, nodes int, edges []algo.Edge) *algo.Packed {
 func localDataset(t testing.TB, name string) (*algo.Packed, *testgraph.Graph) {
 	t.Helper()
 	data := testgraph.Load(t, name)
-	return localGraph(t, data.Nodes(), testgraph.Edges[algo.Edge](data)), data
+	return localGraph(t, data.Nodes(), data.Edges), data
 }
 
 func localLFR(t testing.TB, nodes int, mixing float64) (*algo.Packed, *lfr.Graph) {

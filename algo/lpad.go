@@ -140,7 +140,7 @@ func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progre
 		if err != nil || unsettled <= s.slack() {
 			return err == nil, used, err
 		}
-		if used >= footholdSweep && s.src.nodes >= footholdNodes && unsettled > s.src.nodes-s.src.nodes/100 {
+		if used >= footholdSweep && s.linked >= footholdNodes && unsettled > s.linked-s.linked/100 {
 			break
 		}
 		if now := m.total(); now > height+leastRise*math.Abs(height) {

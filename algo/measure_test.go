@@ -42,7 +42,7 @@ func TestMeasuresAgreeWithNetworkx(t *testing.T) {
 		{[]float64{1}, []float64{0.5652173913043478, 0.6666666666666666, 0.4782608695652174, 0.6470588235294118}, 0.16469428007889544, 0.2938856015779093},
 		{[]float64{2, 3, 5, 7, 11}, []float64{0.5607843137254902, 0.6746987951807228, 0.48623853211009177, 0.5475113122171946}, 0.1840643591130341, 0.31179962141698214},
 	} {
-		edges := testgraph.Edges[algo.Edge](karate)
+		edges := slices.Clone(karate.Edges)
 		for i := range edges {
 			edges[i].Weight = c.weights[i%len(c.weights)]
 		}

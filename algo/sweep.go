@@ -68,6 +68,8 @@ type sweeper struct {
 
 	// crowded is set while most nodes move, when looking for those is a waste.
 	crowded bool
+	// linked counts the nodes that have neighbours, from the first sweep on.
+	linked int
 
 	awake    nodeSet
 	order    []uint32
@@ -100,7 +102,7 @@ func newSweeper(src *source, labels []uint32, rule mover, d dice) *sweeper {
 // restart points the sweeper at a graph with every node awake, and keeps its
 // scratch space.
 func (s *sweeper) restart(src *source, labels []uint32, rule mover, d dice) {
-	s.src, s.labels, s.rule, s.dice, s.crowded = src, labels, rule, d, true
+	s.src, s.labels, s.rule, s.dice, s.crowded, s.linked = src, labels, rule, d, true, 0
 	s.visitors = atLeast(s.visitors, src.workers)
 	s.awake = resized(s.awake, (src.nodes+63)/64)
 	s.wakeAll()
@@ -118,7 +120,7 @@ func (s *sweeper) slack() int {
 	if !isLarge(s.src.nodes, s.src.arcs) {
 		return 0
 	}
-	return s.src.nodes / 1000
+	return s.linked / 1000
 }
 
 // settle sweeps until a sweep is quiet, and reports whether that took no more
@@ -158,17 +160,19 @@ func (s *sweeper) sweep(ctx context.Context, progress meter) (unsettled int, err
 }
 
 func (s *sweeper) sweepInTurn(ctx context.Context, order []NodeID, progress meter) (unsettled int, err error) {
-	r := &s.src.packed.rows
+	r, linked := &s.src.packed.rows, 0
 	err = s.src.packed.spans().each(ctx, 1, func(_ int, from, to NodeID) error {
 		for _, node := range order[from:to] {
 			if s.awake.has(node) {
 				s.awake.remove(node)
 				unsettled += one(s.visit(r, node, s.awake))
+				linked += one(r.count(node) > 0)
 			}
 		}
 		progress.at(float64(to) / float64(len(order)))
 		return nil
 	})
+	s.linked = max(s.linked, linked)
 	return unsettled, err
 }
 

@@ -12,12 +12,13 @@ const (
 
 // stretch is a run of consecutive nodes, and what a worker decided for it.
 type stretch struct {
-	dice      dice
-	steps     []step
-	unsettled int
-	rows      *rows
-	loader    loader
-	_         [128]byte
+	dice  dice
+	steps []step
+	// linked counts the nodes that were visited and have neighbours.
+	linked, unsettled int
+	rows              *rows
+	loader            loader
+	_                 [128]byte
 }
 
 // stretchesOf cuts a large graph finely enough for every batch to be shared out.
@@ -39,7 +40,7 @@ func (s *sweeper) sweepInBatches(ctx context.Context, progress meter) (unsettled
 		s.visitors[i].woken = resized(s.visitors[i].woken, len(s.awake))
 		clear(s.visitors[i].woken)
 	}
-	seed := s.dice.next()
+	seed, linked := s.dice.next(), 0
 	for done := 0; done < len(s.order); done += size {
 		taken := s.order[done:min(done+size, len(s.order))]
 		err := forEach(ctx, s.src.workers, len(taken), func(worker, i int) error {
@@ -52,27 +53,37 @@ func (s *sweeper) sweepInBatches(ctx context.Context, progress meter) (unsettled
 		}
 		for i := range taken {
 			unsettled += s.commit(&s.batch[i])
+			linked += s.batch[i].linked
 		}
 		progress.at(float64(done+len(taken)) / float64(len(s.order)))
 	}
-	s.crowded = unsettled > s.src.nodes/2
+	s.linked = max(s.linked, linked)
+	s.crowded = unsettled > s.linked/2
+	s.gatherWoken()
+	return unsettled, nil
+}
+
+// gatherWoken leaves awake the nodes that any worker woke.
+func (s *sweeper) gatherWoken() {
 	clear(s.awake)
 	for i := range s.visitors {
 		for word, woken := range s.visitors[i].woken {
 			s.awake[word] |= woken
 		}
 	}
-	return unsettled, nil
 }
 
 // propose decides the nodes in [from, to) that are awake, in random order.
 func (s *sweeper) propose(ctx context.Context, v *visitor, out *stretch, from, to NodeID) (err error) {
-	out.steps, out.unsettled = out.steps[:0], 0
+	out.steps, out.linked, out.unsettled = out.steps[:0], 0, 0
 	if v.nodes = s.awake.appendRange(v.nodes[:0], from, to); len(v.nodes) == 0 {
 		return nil
 	}
 	if out.rows, err = s.src.rows(ctx, &out.loader, from, to); err != nil {
 		return err
+	}
+	for _, node := range v.nodes {
+		out.linked += one(out.rows.count(node) > 0)
 	}
 	v.prefetch(out.rows, v.nodes)
 	out.dice.shuffle(v.nodes)

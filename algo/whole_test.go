@@ -126,6 +126,18 @@ func TestLargeGraphs(t *testing.T) {
 	}
 }
 
+// A view of one edge type can leave most of a large graph without neighbours.
+func TestLoneNodesDoNotEndTheSweeps(t *testing.T) {
+	_, data := localDataset(t, "football")
+	g := localGraph(t, 1<<18, data.Edges)
+	for _, name := range []string{"lpa", "lpam", "lpad"} {
+		result := wholeMethods[name].on(t, g, algo.Run{})
+		if q := figureQ.measure(g, nil, result.Labels); q < 0.54 {
+			t.Errorf("%s: modularity %.3f, where the published means are 0.58 to 0.60", name, q)
+		}
+	}
+}
+
 func TestWholeMethodsStopWhenCancelled(t *testing.T) {
 	for _, nodes := range []int{1000, largeNodes} {
 		g, _ := localLFR(t, nodes, 0.3)

@@ -19,8 +19,9 @@ const maxOutside = 300
 type Local struct {
 	Starts, Members []algo.NodeID
 	Method          string
-	// Truncated is set if the method stopped at a limit.
-	Truncated bool
+	// Truncated is set if the method stopped at a limit, and Weak if it found no
+	// real community.
+	Truncated, Weak bool
 }
 
 // OfLocal draws a community, with the neighbours just outside it faded. It holds
@@ -67,6 +68,9 @@ func OfLocal(ctx context.Context, g Graph, local Local, maxNodes int) (*Picture,
 	}
 	b.Summary = fmt.Sprintf("%s, found by %s, and %s outside.",
 		counted(len(inside), "member", "members"), local.Method, counted(around, "neighbour", "neighbours"))
+	if local.Weak {
+		b.Summary += " It is too weak to count as a real community."
+	}
 	b.explain(start, "Where the search began")
 	b.explain(outside, "A neighbour outside the community")
 	b.layOutRings()

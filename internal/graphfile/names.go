@@ -9,8 +9,8 @@ import (
 
 // Column names, folded, with the likeliest first.
 var (
-	sourceWords = strings.Fields("source src from start head origin sender parent citing follower quelle von origen fuente")
-	targetWords = strings.Fields("target dst dest destination tgt trg to end tail sink receiver recipient child cited followee followed ziel nach destino cible")
+	sourceWords = strings.Fields("source src from start head origin sender caller parent citing follower quelle von origen fuente")
+	targetWords = strings.Fields("target dst dest destination tgt trg to end tail sink receiver recipient callee child cited followee followed ziel nach destino cible")
 	weightNames = strings.Fields("weight weights edgeweight wt w value count strength amount frequency freq gewicht poids peso")
 	typeNames   = strings.Fields("type edgetype reltype relationshiptype")
 	keyNames    = strings.Fields("key id nodeid node nodekey vertex vertexid")
@@ -19,7 +19,7 @@ var (
 	// nodeWords are what people call a column of nodes, without saying which end.
 	nodeWords = strings.Fields("node nodes vertex id key name label user person people friend actor author character member " +
 		"employee manager customer product item page paper gene protein team player city airport station country company " +
-		"account entity word ego alter left right first second home away winner loser buyer seller caller callee column col")
+		"account entity word ego alter left right first second home away winner loser buyer seller column col")
 )
 
 // fold drops letter case, spaces and punctuation from a name.

@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// Edge is an undirected edge.
+// Edge is an undirected edge, and the same type as algo.Edge.
 type Edge = struct {
 	From, To uint32
 	Weight   float64
@@ -46,17 +46,6 @@ func (g *Graph) Nodes() int { return len(g.Keys) }
 func (g *Graph) ID(key int) (uint32, bool) {
 	id, found := slices.BinarySearch(g.Keys, key)
 	return uint32(id), found
-}
-
-// Edges returns a copy of g's edges as another type of the same shape:
-//
-//	algo.NewPacked(g.Nodes(), testgraph.Edges[algo.Edge](g))
-func Edges[E ~Edge](g *Graph) []E {
-	edges := make([]E, len(g.Edges))
-	for i, edge := range g.Edges {
-		edges[i] = E(edge)
-	}
-	return edges
 }
 
 // Read reads NAME.edges or NAME.edges.gz from dir, with NAME.truth and

@@ -156,7 +156,7 @@ func TestRepeatedRowsCountAsWeight(t *testing.T) {
 
 func TestKarateIgnoresTheUnitOfWeightAndTheOrderOfRows(t *testing.T) {
 	karate := testgraph.Load(t, "karate")
-	plain := edgeList(testgraph.Edges[algo.Edge](karate)).pack(t)
+	plain := edgeList(karate.Edges).pack(t)
 	for _, factor := range []float64{1, 5, 1e-9, 1e9} {
 		var edges edgeList
 		for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(len(karate.Edges)) {

@@ -13,7 +13,7 @@ const (
 
 	// A writer's statements must see the commit that it waited for, which a
 	// snapshot taken before the wait would not.
-	beginWriter = "BEGIN ISOLATION LEVEL READ COMMITTED, READ WRITE"
+	beginWriter = "BEGIN ISOLATION LEVEL READ COMMITTED"
 
 	// configure applies those of the settings that the server has.
 	configure = `SELECT set_config(wanted.name, wanted.value, false)
