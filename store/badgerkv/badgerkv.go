@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
@@ -34,6 +35,10 @@ const (
 	bottomLevel = 2
 )
 
+// serverLocation matches a URL, a mistyped one for PostgreSQL, and a list of
+// connection settings.
+var serverLocation = regexp.MustCompile(`(?i)^\s*([a-z][a-z0-9+.-]+://|postgres(ql)?(:|//.*@)|(host|dbname|user)\s*=.*\s\w+\s*=)|(^|\s)password\s*=`)
+
 // Open opens the store in the directory dir, and creates it unless the options
 // forbid that. It refuses a directory that holds anything else with
 // [kv.ErrForeign], and one whose files are damaged with [kv.ErrCorrupt].
@@ -41,6 +46,11 @@ const (
 // Any number of processes may open a directory read-only, or one to write.
 // Another waits for two seconds, and then fails with [kv.ErrInUse].
 func Open(ctx context.Context, dir string, o kv.Options) (kv.Store, error) {
+	if serverLocation.MatchString(dir) {
+		// It may hold a password, which belongs in no message and no file's name.
+		return nil, errors.New("the location names a server, not a directory: " +
+			"PostgreSQL takes a URL such as postgres://user@host/database, and in Go the option kith.Backend(pgkv.Open)")
+	}
 	s, err := openDirectory(ctx, dir, o)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, asNoSpace(err))
@@ -73,13 +83,17 @@ func startOnDisk(ctx context.Context, dir *directory, o kv.Options) (*engine, er
 		return nil, err
 	}
 	settings := badgerOptions(dir.path, o)
+	if o.ReadOnly {
+		return startVerified(ctx, dir, settings, o.Verify)
+	}
 	if o.Verify != nil && !dir.isNew {
-		if err := verifyUntouched(ctx, dir, settings, o.Verify); err != nil {
+		e, err := startVerified(ctx, dir, settings, o.Verify)
+		if err == nil {
+			err = e.keys.db.Close()
+		}
+		if err != nil {
 			return nil, err
 		}
-	}
-	if o.ReadOnly {
-		return startEngine(ctx, dir, settings.WithReadOnly(true))
 	}
 	if err := dir.prepareToWrite(); err != nil {
 		return nil, err
@@ -87,13 +101,17 @@ func startOnDisk(ctx context.Context, dir *directory, o kv.Options) (*engine, er
 	return startEngine(ctx, dir, settings)
 }
 
-// verifyUntouched runs verify on a read-only Badger, which writes no file.
-func verifyUntouched(ctx context.Context, dir *directory, settings badger.Options, verify verifier) error {
+// startVerified starts Badger read-only, so that it writes no file, and runs
+// verify on it, if there is one.
+func startVerified(ctx context.Context, dir *directory, settings badger.Options, verify verifier) (*engine, error) {
 	e, err := startEngine(ctx, dir, settings.WithReadOnly(true))
-	if err != nil {
-		return err
+	if err != nil || verify == nil {
+		return e, err
 	}
-	return errors.Join(newStore(e.keys, e, nil, true).verify(ctx, verify), e.keys.db.Close())
+	if err := newStore(e.keys, e, nil, true).verify(ctx, verify); err != nil {
+		return nil, errors.Join(err, e.keys.db.Close())
+	}
+	return e, nil
 }
 
 // OpenInMemory opens an empty store that lasts until Close. It ignores the

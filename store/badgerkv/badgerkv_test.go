@@ -14,6 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/kithdb/kith/store/badgerkv"
+	"github.com/kithdb/kith/store/internal/backendtest"
 	"github.com/kithdb/kith/store/kv"
 	"github.com/kithdb/kith/store/kv/kvtest"
 )
@@ -23,6 +24,7 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, writeUntilKilled(dir))
 		os.Exit(1)
 	}
+	backendtest.ServeCommand()
 	goleak.VerifyTestMain(m)
 }
 

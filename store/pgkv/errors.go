@@ -15,7 +15,6 @@ import (
 const (
 	uniqueViolation     = "23505"
 	readOnlyTransaction = "25006"
-	undefinedDatabase   = "3D000"
 	completionUnknown   = "40003"
 	undefinedColumn     = "42703"
 	duplicateObject     = "42710"
@@ -39,7 +38,7 @@ func hasCode(err error, codes ...string) bool {
 func translate(err error) error {
 	var ours error
 	switch {
-	case hasCode(err, undefinedTable, undefinedDatabase):
+	case hasCode(err, undefinedTable):
 		ours = kv.ErrNotExist
 	case hasCode(err, readOnlyTransaction):
 		ours = kv.ErrReadOnly
@@ -51,6 +50,36 @@ func translate(err error) error {
 		return err
 	}
 	return fmt.Errorf("%w: %w", ours, err)
+}
+
+// connectError puts on one line what pgx lists for each attempt to connect.
+type connectError struct{ error }
+
+func (e connectError) Unwrap() error { return e.error }
+
+func (e connectError) Error() string {
+	what, attempts, several := strings.Cut(e.error.Error(), "\n")
+	if !several {
+		return what
+	}
+	var causes []string
+	for line := range strings.Lines(attempts) {
+		if cause := strings.TrimSpace(line); !slices.Contains(causes, cause) {
+			causes = append(causes, cause)
+		}
+	}
+	// A refusal of TLS is not the cause if pgx went on without it.
+	refusedTLS := func(cause string) bool { return strings.HasSuffix(cause, "server refused TLS connection") }
+	if others := slices.DeleteFunc(slices.Clone(causes), refusedTLS); len(others) > 0 && hasAnswer(e.error) {
+		causes = others
+	}
+	return what + " " + strings.Join(causes, "; ")
+}
+
+// hasAnswer reports whether a server was reached and gave an error of its own.
+func hasAnswer(err error) bool {
+	_, ok := errors.AsType[*pgconn.PgError](err)
+	return ok
 }
 
 // wasRefused reports whether the server said that it rolled back. A connection

@@ -1,6 +1,7 @@
 package pgkv
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -69,5 +70,16 @@ func TestServerErrorsHoldNoPassword(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), server.Password) {
 			t.Errorf("got error %v, want one with %q and no password", err, want)
 		}
+	}
+}
+
+func TestFailureToConnectIsOneLine(t *testing.T) {
+	location := strings.NewReplacer("/postgres?", "/absent?", "sslmode=disable", "sslmode=prefer").Replace(pgtest.URL(t))
+	_, err := Open(t.Context(), location, kv.Options{})
+	if err == nil || strings.ContainsAny(err.Error(), "\n\t") || strings.Contains(err.Error(), "TLS") {
+		t.Errorf("got error %q, want one line with the cause alone", err)
+	}
+	if errors.Is(err, kv.ErrNotExist) {
+		t.Error("a database that the server lacks is taken for a graph that kith could create")
 	}
 }

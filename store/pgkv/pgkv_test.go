@@ -11,12 +11,14 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/kithdb/kith/internal/pgtest"
+	"github.com/kithdb/kith/store/internal/backendtest"
 	"github.com/kithdb/kith/store/kv"
 	"github.com/kithdb/kith/store/kv/kvtest"
 	"github.com/kithdb/kith/store/pgkv"
 )
 
 func TestMain(m *testing.M) {
+	backendtest.ServeCommand()
 	goleak.VerifyTestMain(m)
 }
 

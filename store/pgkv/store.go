@@ -170,7 +170,7 @@ func (s *store) start(caller context.Context, pool *pgxpool.Pool, begin, readTur
 func (s *store) tryStart(ctx context.Context, pool *pgxpool.Pool, begin, readTurn string) (t *tx, stale bool, err error) {
 	conn, err := pool.Acquire(ctx)
 	if err != nil {
-		return nil, false, err
+		return nil, false, connectError{err}
 	}
 	t = &tx{store: s, conn: conn}
 	var turn []byte
