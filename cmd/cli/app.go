@@ -54,13 +54,9 @@ func Main() {
 // Run runs one command, given the arguments after the program's name, and
 // returns the exit status: 0 for success, 1 for a failure, 2 for wrong usage.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	s := &session{stdin: stdin, stdout: stdout, stderr: stderr, out: bufio.NewWriterSize(stdout, 64<<10)}
+	s := &session{args: args, stdin: stdin, stdout: stdout, stderr: stderr, out: bufio.NewWriterSize(stdout, 64<<10)}
 	s.bar = newProgressBar(stderr)
-	app := newApp(s)
-	args, err := arrange(app, args)
-	if err == nil {
-		err = app.RunContext(ctx, append([]string{app.Name}, args...))
-	}
+	err := s.run(ctx, args)
 	s.bar.clear()
 	if flushErr := s.out.Flush(); err == nil {
 		err = flushErr
@@ -68,34 +64,56 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	return s.exit(ctx, err)
 }
 
-func newApp(s *session) *cli.App {
-	app := &cli.App{
-		Name:      "kith",
-		Usage:     "an embedded graph database in which communities are an index",
-		UsageText: "kith COMMAND [arguments] [flags]",
-		Description: examples("Flags go before or after the command and its arguments, and - is standard input or output.",
-			"kith --from examples/football.csv local Ohio",
-			"kith import examples/football.csv",
-			"kith detect --write community --live"),
-		Version:                   version(),
-		Flags:                     commonFlags(),
+func (s *session) run(ctx context.Context, args []string) error {
+	program := newProgram()
+	c, err := arrange(program, args)
+	switch {
+	case err != nil:
+		return err
+	case c.version:
+		s.printf("%s version %s\n", programName, version())
+		return nil
+	case c.help:
+		s.printHelp(c.command, c.path)
+		return nil
+	}
+	parser := &cli.App{
+		Name:                      programName,
+		Commands:                  program.Subcommands,
 		Writer:                    s.out,
 		ErrWriter:                 s.stderr,
 		Metadata:                  map[string]any{sessionKey: s},
 		DisableSliceFlagSeparator: true,
+		HideHelp:                  true,
 		OnUsageError:              onUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {},
 	}
-	for _, construct := range commands {
-		app.Commands = append(app.Commands, complete(construct()))
+	return parser.RunContext(ctx, c.arguments())
+}
+
+const programName = "kith"
+
+// newProgram returns the root of the tree of commands.
+func newProgram() *cli.Command {
+	program := &cli.Command{
+		Usage: "an embedded graph database in which communities are an index",
+		Description: examples("Flags go before or after the command and its arguments, and - is standard input or output. "+
+			"kith COMMAND --help describes a command, and kith --version prints the version.",
+			"kith --from examples/football.csv local Ohio",
+			"kith import examples/football.csv",
+			"kith detect --write community --live"),
+		Flags: commonFlags(),
 	}
-	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
-	return app
+	for _, construct := range commands {
+		program.Subcommands = append(program.Subcommands, complete(construct()))
+	}
+	slices.SortFunc(program.Subcommands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
+	return program
 }
 
 // complete gives a command what all of them share.
 func complete(command *cli.Command) *cli.Command {
-	command.OnUsageError, command.HideHelpCommand = onUsageError, true
+	command.OnUsageError, command.HideHelp = onUsageError, true
 	for _, sub := range command.Subcommands {
 		complete(sub)
 	}
@@ -115,20 +133,15 @@ func complete(command *cli.Command) *cli.Command {
 var fromFlags = func() []cli.Flag { return nil }
 
 func commonFlags() []cli.Flag {
-	const category = "Any command"
+	const category = "Flags of every command"
 	return []cli.Flag{
 		&cli.StringFlag{Name: "db", Category: category, EnvVars: []string{"KITH_DB"}, Value: "kith.db", DefaultText: "kith.db",
-			Usage: "the database: a directory, or a postgres:// URL, as `PATH`"},
+			Usage: "the database's directory or postgres:// URL; KITH_DB sets it too, as `PATH`"},
 		&cli.StringFlag{Name: "from", Category: category, Usage: "load `FILE` into memory for this one command, in place of a database"},
 		&cli.BoolFlag{Name: "json", Category: category, DisableDefaultText: true, Usage: "print one JSON object a line"},
 		&cli.StringFlag{Name: "memory", Category: category, Usage: "stay within `SIZE` of memory, such as 2GiB"},
 		&cli.BoolFlag{Name: "no-sync", Category: category, DisableDefaultText: true, Usage: "do not wait for commits to reach the disk"},
 	}
-}
-
-// examples returns a command's description, followed by examples of its use.
-func examples(description string, lines ...string) string {
-	return description + "\n\nExamples:\n  " + strings.Join(lines, "\n  ")
 }
 
 func version() string {
@@ -173,7 +186,7 @@ func (s *session) exit(ctx context.Context, err error) int {
 
 func (s *session) printError(err error) {
 	s.bar.clear()
-	lines := strings.Split(err.Error(), "\n")
+	lines := strings.Split(s.hidePasswords(err.Error()), "\n")
 	for i, line := range lines {
 		lines[i] = safetext.Terminal(line)
 	}

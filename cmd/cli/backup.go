@@ -32,6 +32,9 @@ func runBackup(s *session) error {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !s.Bool("overwrite") {
 		return fmt.Errorf("%s exists; --overwrite replaces it", path)
 	}
+	if err := checkOutput(path); err != nil {
+		return err
+	}
 	return s.withDB(reads, func(db *kith.DB) error {
 		err := s.writeOutput(path, privateFile, func(w io.Writer) error {
 			s.bar.report("backing up", -1)
@@ -68,12 +71,15 @@ func runRestore(s *session) error {
 	if s.Bool("overwrite") {
 		overwrite = kith.Overwrite()
 	}
-	return s.withDB(creates, func(db *kith.DB) error {
+	return s.changeDB(creates, func(db *kith.DB) error {
 		s.bar.report("restoring", -1)
 		if err := db.Restore(s.ctx, input, overwrite); errors.Is(err, kith.ErrNotEmpty) {
 			return fmt.Errorf("%w; --overwrite replaces it", err)
 		} else if err != nil {
 			return err
+		}
+		if !s.json() {
+			s.printf("Restored %s.\n", safetext.Terminal(s.location()))
 		}
 		return s.reportStats(db)
 	})

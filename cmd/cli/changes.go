@@ -47,6 +47,9 @@ func (s *session) listChanges(db *kith.DB) error {
 	for i := 0; err == nil && i < len(changes); i++ {
 		after, err = changes[i].Position, s.printPosition(changes[i])
 	}
+	if err == nil && len(changes) == 0 && !s.json() && !s.Bool("follow") {
+		s.printf("No labelling has changed since position %d.\n", after)
+	}
 	if err != nil || !s.Bool("follow") {
 		return err
 	}

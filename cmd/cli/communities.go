@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/kithdb/kith"
@@ -12,7 +14,7 @@ func init() { register(communitiesCommand) }
 func communitiesCommand() *cli.Command {
 	return &cli.Command{
 		Name: "communities", Category: groupCommunities, Usage: "list a labelling's communities, or one's members", ArgsUsage: "[LABELLING]",
-		Description: examples("Reads the index of a stored labelling, by default the one named community.",
+		Description: examples("Reads the index of a stored labelling, by default the only one, or the one named community.",
 			"kith communities", "kith communities --of Ohio", "kith communities teams --id 3 --json"),
 		Flags: []cli.Flag{
 			&cli.Int64Flag{Name: "id", DefaultText: "none", Usage: "list the members of community `ID`"},
@@ -24,10 +26,6 @@ func communitiesCommand() *cli.Command {
 }
 
 func runCommunities(s *session) error {
-	name := "community"
-	if s.NArg() > 0 {
-		name = s.Args().First()
-	}
 	if s.IsSet("id") && s.IsSet("of") {
 		return usagef("give --id or --of, not both")
 	}
@@ -36,19 +34,35 @@ func runCommunities(s *session) error {
 	}
 	return s.withDB(reads, func(db *kith.DB) error {
 		return s.withNearest(db, db.View(s.ctx, func(tx *kith.Tx) error {
-			labelling, err := tx.Labelling(name)
+			labelling, err := s.chosenLabelling(tx)
 			if err != nil {
 				return err
 			}
 			if labelling.Stale {
-				s.warnf("the labelling is stale; kith labelling refresh %s brings it up to date", name)
+				s.warnf("the labelling is stale; kith labelling refresh %s brings it up to date", labelling.Name)
 			}
 			if s.IsSet("id") || s.IsSet("of") {
-				return s.listMembers(tx, name)
+				return s.listMembers(tx, labelling.Name)
 			}
 			return s.listCommunities(tx, labelling)
 		}), s.String("of"))
 	})
+}
+
+func (s *session) chosenLabelling(tx *kith.Tx) (kith.Labelling, error) {
+	if s.NArg() > 0 {
+		return tx.Labelling(s.Args().First())
+	}
+	stats, err := tx.Stats()
+	switch {
+	case err != nil:
+		return kith.Labelling{}, err
+	case len(stats.Labellings) == 0:
+		return kith.Labelling{}, errors.New("there is no labelling yet; kith detect --write community makes one")
+	case len(stats.Labellings) == 1:
+		return stats.Labellings[0], nil
+	}
+	return tx.Labelling("community")
 }
 
 func (s *session) listMembers(tx *kith.Tx, labelling string) (err error) {
@@ -69,7 +83,7 @@ func (s *session) listMembers(tx *kith.Tx, labelling string) (err error) {
 		}{id, members})
 	}
 	s.printf("Community %d: %s\n", id, count(len(members), "member"))
-	s.printWrapped("  ", names(members, len(members), len(members)), ", ")
+	s.printWrapped("  ", nodeNames(members, len(members)), ", ")
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -62,7 +63,7 @@ func (s *session) comparedMethods() ([]string, error) {
 
 func runCompare(s *session) error {
 	methods, err := s.comparedMethods()
-	if err = errors.Join(err, s.atLeast(1, "runs"), s.atLeast(0, "threads")); err != nil {
+	if err = cmp.Or(err, s.atLeast(1, "runs"), s.atLeast(0, "threads")); err != nil {
 		return err
 	}
 	return s.withDB(reads, func(db *kith.DB) error {

@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"runtime/debug"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -33,17 +36,22 @@ var loadFrom func(s *session, db *kith.DB, path string) error
 // withDB runs use on the database that the flags name, and closes it.
 func (s *session) withDB(need access, use func(*kith.DB) error) (err error) {
 	location := s.String("db")
-	_, statErr := os.Lstat(location)
-	isNew := need == creates && !s.IsSet("from") && !isURL(location) && errors.Is(statErr, os.ErrNotExist)
+	var made []string
+	if need == creates && !s.IsSet("from") && !isURL(location) {
+		made = missingDirectories(location)
+	}
 	db, err := s.open(need)
 	if err != nil {
 		return err
 	}
 	defer func() {
-		if err != nil && isNew && isEmpty(context.WithoutCancel(s.ctx), db) {
-			err = errors.Join(err, db.Close(), os.RemoveAll(location))
-		} else {
+		if err == nil || len(made) == 0 || !isEmpty(context.WithoutCancel(s.ctx), db) {
 			err = errors.Join(err, db.Close())
+			return
+		}
+		err = errors.Join(err, db.Close(), os.RemoveAll(location))
+		for _, parent := range made[1:] {
+			_ = os.Remove(parent) // It stays if something else has been put there.
 		}
 	}()
 	if s.IsSet("from") {
@@ -52,6 +60,26 @@ func (s *session) withDB(need access, use func(*kith.DB) error) (err error) {
 		}
 	}
 	return use(db)
+}
+
+// changeDB is withDB for a command whose purpose is to store something.
+func (s *session) changeDB(need access, use func(*kith.DB) error) error {
+	err := s.withDB(need, use)
+	if err == nil && need != reads && s.IsSet("from") {
+		s.warnf("with --from nothing is stored; import the file to keep changes")
+	}
+	return err
+}
+
+// missingDirectories returns path and its parents, as far as they do not exist.
+func missingDirectories(path string) (missing []string) {
+	for path = filepath.Clean(path); !slices.Contains(missing, path); path = filepath.Dir(path) {
+		if _, err := os.Lstat(path); !errors.Is(err, os.ErrNotExist) {
+			break
+		}
+		missing = append(missing, path)
+	}
+	return missing
 }
 
 func isEmpty(ctx context.Context, db *kith.DB) bool {
@@ -70,6 +98,18 @@ func (s *session) location() string {
 		return pgkv.Redact(s.String("db"))
 	}
 	return s.String("db")
+}
+
+// hidePasswords redacts, in a message, any PostgreSQL URL among the arguments:
+// one that stands in the wrong place is quoted as a file, a key or a command.
+func (s *session) hidePasswords(message string) string {
+	for _, arg := range s.args {
+		if i := strings.Index(arg, "postgres"); i >= 0 && isURL(arg[i:]) {
+			url, safe := arg[i:], pgkv.Redact(arg[i:])
+			message = strings.NewReplacer(url, safe, strconv.Quote(url), strconv.Quote(safe)).Replace(message)
+		}
+	}
+	return message
 }
 
 func (s *session) open(need access) (*kith.DB, error) {

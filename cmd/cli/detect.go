@@ -4,17 +4,18 @@ import (
 	"cmp"
 	"encoding/csv"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
 
 	"github.com/kithdb/kith"
 	"github.com/kithdb/kith/internal/safetext"
+	"github.com/kithdb/kith/plugin"
 )
 
 func init() { register(detectCommand) }
@@ -49,23 +50,36 @@ func detectCommand() *cli.Command {
 	}
 }
 
+// detectOptions checks the flags, and says what they need of the database.
+func (s *session) detectOptions() (options []kith.Option, need access, err error) {
+	method, err := plugin.LookupDetector(s.String("method"))
+	if err != nil {
+		return nil, need, err
+	}
+	options, err = s.methodOptions(method.Params)
+	options = append(options, kith.Seed(s.Uint64("seed")), kith.Runs(s.Int("runs")), kith.Threads(s.Int("threads")), s.bar.option())
+	switch name := s.String("write"); {
+	case name == "" && s.IsSet("write"):
+		return nil, need, usagef("--write needs a name for the labelling")
+	case name == "" && s.Bool("live"):
+		return nil, need, usagef("--live needs --write NAME, to name the labelling")
+	case s.Bool("live"):
+		options, need = append(options, kith.Write(name), kith.Live()), creates
+	case name != "":
+		options, need = append(options, kith.Write(name)), writes
+	}
+	return options, need, cmp.Or(err, s.atLeast(1, "runs"), s.atLeast(0, "threads", "top"))
+}
+
 func runDetect(s *session) error {
-	options, err := s.methodOptions()
-	if err = errors.Join(err, s.atLeast(1, "runs"), s.atLeast(0, "threads", "top")); err != nil {
+	options, need, err := s.detectOptions()
+	if err == nil && s.IsSet("out") {
+		err = checkOutput(s.String("out"))
+	}
+	if err != nil {
 		return err
 	}
-	options = append(options, kith.Seed(s.Uint64("seed")), kith.Runs(s.Int("runs")), kith.Threads(s.Int("threads")), s.bar.option())
-	need := reads
-	if s.IsSet("write") {
-		options, need = append(options, kith.Write(s.String("write"))), writes
-	}
-	if s.Bool("live") {
-		if need == reads {
-			return usagef("--live needs --write NAME, to name the labelling")
-		}
-		options, need = append(options, kith.Live()), creates
-	}
-	return s.withDB(need, func(db *kith.DB) error {
+	return s.changeDB(need, func(db *kith.DB) error {
 		known, err := s.truth(db)
 		if err != nil {
 			return err
@@ -79,16 +93,15 @@ func runDetect(s *session) error {
 				return err
 			}
 		}
-		if s.IsSet("from") && need != reads {
-			s.warnf("with --from, the labelling is gone when this command ends; import the file to keep one")
-		}
 		return s.reportDetect(result, known)
 	})
 }
 
 func (s *session) writeAssignments(w io.Writer, result *kith.DetectResult) error {
 	cell := safetext.Cell
-	if s.Bool("raw") {
+	if s.String("out") == "-" && isTerminal(s.stdout) {
+		cell = safetext.Terminal
+	} else if s.Bool("raw") {
 		cell = func(text string) string { return text }
 	}
 	table := csv.NewWriter(w)
@@ -135,7 +148,7 @@ type detectJSON struct {
 func (s *session) reportDetect(result *kith.DetectResult, known *groups) (err error) {
 	defer func() {
 		for _, warning := range result.Warnings {
-			s.warnf("%s", warning)
+			s.warnf("warning: %s", warning)
 		}
 	}()
 	// The CSV has standard output to itself.
@@ -197,15 +210,24 @@ func (s *session) printDetect(result *kith.DetectResult, list []kith.Community, 
 	shown := list[:min(s.Int("top"), len(list))]
 	cores := wellConnected(result, shown)
 	s.printCommunities(shown, len(list), "WELL-CONNECTED MEMBERS", func(c kith.Community) []string { return cores[c.ID] })
+	var notes []string
 	for _, name := range result.Outputs {
 		if nodes, ok := out.Flagged[name]; ok && len(nodes) > 0 {
-			s.printf("%s: %s\n", count(len(nodes), name), names(nodes, len(nodes), flaggedShown))
+			notes = append(notes, count(len(nodes), name)+": "+nodeNames(nodes, flaggedShown))
 		} else if ok {
-			s.printf("%s\n", count(0, name))
+			notes = append(notes, count(0, name))
 		}
 	}
-	if result.Labelling != "" {
-		s.printf("\nWrote the labelling %s.\n", safetext.Terminal(result.Labelling))
+	if name := safetext.Terminal(result.Labelling); name != "" && s.Bool("live") {
+		notes = append(notes, "Wrote the labelling "+name+", which every commit now keeps current.")
+	} else if name != "" {
+		notes = append(notes, "Wrote the labelling "+name+".")
+	}
+	if path := s.String("out"); path != "" {
+		notes = append(notes, "Wrote each node's community to "+safetext.Terminal(path)+".")
+	}
+	if len(notes) > 0 {
+		s.printf("\n%s\n", strings.Join(notes, "\n"))
 	}
 }
 
@@ -243,7 +265,7 @@ func (s *session) printCommunities(shown []kith.Community, total int, heading st
 	for _, c := range shown {
 		keys := sample(c)
 		rows = append(rows, []string{
-			strconv.FormatInt(c.ID, 10), humanize.Comma(int64(c.Size)), fmt.Sprintf("%.2f", c.Conductance), names(keys, len(keys), sampleSize),
+			strconv.FormatInt(c.ID, 10), humanize.Comma(int64(c.Size)), fmt.Sprintf("%.2f", c.Conductance), nodeNames(keys, sampleSize),
 		})
 	}
 	s.printf("\n")

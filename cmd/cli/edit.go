@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -106,7 +107,7 @@ func (e *editor) run(need access) error {
 	if err := e.atLeast(1, "batch"); err != nil {
 		return err
 	}
-	return e.withDB(need, func(db *kith.DB) error {
+	return e.changeDB(need, func(db *kith.DB) error {
 		if e.db = db; !piped {
 			e.batch = []editRow{{fields: args}}
 			return e.withNearest(db, e.commit(true), args...)
@@ -116,7 +117,7 @@ func (e *editor) run(need access) error {
 			return e.commit(true)
 		}
 		if e.batch = nil; e.committed > 0 && e.ctx.Err() == nil {
-			return errors.Join(fmt.Errorf("%w; the %s before its batch stay committed", err, count(e.committed, "line")), e.commit(true))
+			return errors.Join(fmt.Errorf("%w; committed before it: %s", err, count(e.committed, e.noun)), e.commit(true))
 		}
 		return err
 	})
@@ -131,6 +132,10 @@ func (e *editor) addLine(number int, line string) (err error) {
 		if fields, err = splitFields(line); err != nil || len(fields) < 2 || len(fields) > 3 {
 			return fmt.Errorf("line %d: expected two keys and at most a weight, found %.80q", number, line)
 		}
+	}
+	if e.committed+len(e.batch) == 0 && e.fields > 1 && strings.EqualFold(fields[0]+","+fields[1], "source,target") {
+		e.warnf("line %d is taken as a header", number)
+		return nil
 	}
 	if e.batch = append(e.batch, editRow{number, fields}); len(e.batch) < e.Int("batch") {
 		return nil

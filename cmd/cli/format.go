@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -37,7 +38,7 @@ func duration(d time.Duration) string {
 	return fmt.Sprintf("%.1f s", d.Seconds())
 }
 
-// names joins the first few of total keys.
+// names joins the first few of total names.
 func names(keys []string, total, most int) string {
 	keys = keys[:min(most, len(keys))]
 	text := safetext.Terminal(strings.Join(keys, ", "))
@@ -47,11 +48,27 @@ func names(keys []string, total, most int) string {
 	return text
 }
 
+// nodeNames lists the first few keys, and quotes those that would read as two.
+func nodeNames(keys []string, most int) string {
+	shown := slices.Clone(keys[:min(most, len(keys))])
+	for i, key := range shown {
+		if strings.Contains(key, ",") || strings.TrimSpace(key) != key {
+			shown[i] = `"` + key + `"`
+		}
+	}
+	return names(shown, len(keys), most)
+}
+
 // printWrapped prints a list or a sentence on indented lines.
 func (s *session) printWrapped(indent, text, separator string) {
-	line := indent
-	for _, part := range strings.SplitAfter(text, separator) {
-		if line != indent && runewidth.StringWidth(line+part) > lineWidth {
+	s.printHanging(indent, indent, text, separator)
+}
+
+// printHanging is printWrapped with a first line that begins with lead.
+func (s *session) printHanging(lead, indent, text, separator string) {
+	line := lead
+	for i, part := range strings.SplitAfter(text, separator) {
+		if i > 0 && runewidth.StringWidth(line+part) > lineWidth {
 			s.printf("%s\n", strings.TrimRight(line, " "))
 			line = indent
 		}

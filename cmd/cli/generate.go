@@ -47,6 +47,13 @@ func runLFR(s *session) error {
 	if s.String("groups") == s.String("out") {
 		return usagef("--out and --groups must be different files")
 	}
+	err := checkOutput(s.String("out"))
+	if err == nil && s.IsSet("groups") {
+		err = checkOutput(s.String("groups"))
+	}
+	if err != nil {
+		return err
+	}
 	s.bar.report("generating", -1)
 	g, err := lfr.Generate(s.ctx, lfr.Options{
 		Nodes: s.Int("nodes"), MeanDegree: s.Float64("mean-degree"), MaxDegree: s.Int("max-degree"),

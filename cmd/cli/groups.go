@@ -93,8 +93,10 @@ func (g *groups) readFile(tx *kith.Tx, path string) error {
 	return lines.Err()
 }
 
+// isComment tells "# a remark" and "%% a remark" from a key such as "#golang".
 func isComment(line string) bool {
-	return line == "#" || strings.HasPrefix(line, "# ") || strings.HasPrefix(line, "% ")
+	line = strings.TrimSpace(line) + " "
+	return (line[0] == '#' || line[0] == '%') && (line[1] == ' ' || line[1] == '\t' || line[1] == line[0])
 }
 
 // splitFields splits a line at tabs, or else at commas or semicolons outside

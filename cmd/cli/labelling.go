@@ -11,8 +11,9 @@ func init() { register(labellingCommand) }
 
 func labellingCommand() *cli.Command {
 	return &cli.Command{
-		Name: "labelling", Category: groupCommunities, Usage: "refresh, freeze or drop a labelling",
-		Description: examples("kith detect --write makes a labelling, and kith stats lists them.", "kith labelling refresh community"),
+		Name: "labelling", Aliases: []string{"labeling"}, Category: groupCommunities, Usage: "refresh, freeze, drop or settle a labelling",
+		Description: examples("kith detect --write makes a labelling, and kith stats lists them.",
+			"kith labelling refresh community", "kith labelling drop community"),
 		Subcommands: []*cli.Command{{
 			Name: "refresh", Usage: "run its method again, keeping ids where communities overlap", ArgsUsage: "NAME",
 			Description: examples("A live labelling stays live, and --live makes any other so.", "kith labelling refresh community --live"),

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/plugin"
 )
 
 func init() { register(localCommand) }
@@ -33,9 +35,16 @@ func localCommand() *cli.Command {
 }
 
 func runLocal(s *session) error {
-	options, err := s.methodOptions()
-	if err = errors.Join(err, s.atLeast(0, "max-size", "max-lists")); err != nil {
+	method, err := plugin.LookupLocal(s.String("method"))
+	if err != nil {
 		return err
+	}
+	options, err := s.methodOptions(method.Params)
+	if err = cmp.Or(err, s.atLeast(0, "max-size", "max-lists")); err != nil {
+		return err
+	}
+	if s.Duration("max-time") < 0 {
+		return usagef("--max-time cannot be negative")
 	}
 	options = append(options, kith.MaxSize(s.Int("max-size")), kith.MaxLists(s.Int("max-lists")), kith.MaxTime(s.Duration("max-time")))
 	return s.withDB(reads, func(db *kith.DB) error {
@@ -63,7 +72,7 @@ func (l *localSearch) eachKey(visit func(key string) error) error {
 	for _, key := range l.Args().Slice() {
 		var err error
 		if key == "-" {
-			err = l.eachLine(func(_ int, line string) error { return errors.Join(visit(line), l.out.Flush()) })
+			err = l.eachLine(func(_ int, line string) error { return cmp.Or(visit(line), l.out.Flush()) })
 		} else {
 			err = visit(key)
 		}
@@ -80,8 +89,11 @@ func (l *localSearch) together() error {
 		keys = append(keys, key)
 		return nil
 	})
-	if err != nil || len(keys) == 0 {
+	if err != nil {
 		return err
+	}
+	if len(keys) == 0 {
+		return errors.New("standard input names no node")
 	}
 	return l.withNearest(l.db, l.find(keys), keys...)
 }
@@ -147,8 +159,8 @@ func (l *localSearch) print(keys []string, found *kith.LocalResult, scores *accu
 	if l.printed++; l.printed > 1 {
 		l.printf("\n")
 	}
-	l.printf("%s: %s, conductance %.2f (%s)\n", names(keys, len(keys), seedsShown), count(len(found.Members), "member"), found.Conductance, found.Method)
-	l.printWrapped("  ", names(found.Members, len(found.Members), membersShown), ", ")
+	l.printf("%s: %s, conductance %.2f (%s)\n", nodeNames(keys, seedsShown), count(len(found.Members), "member"), found.Conductance, found.Method)
+	l.printWrapped("  ", nodeNames(found.Members, membersShown), ", ")
 	var notes []string
 	if found.Weak {
 		notes = append(notes, "No real community stands out here; this is the best on offer.")

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"maps"
+	"math"
 
 	"github.com/urfave/cli/v2"
 
@@ -19,6 +20,9 @@ func measureCommand() *cli.Command {
 			"kith measure community", "kith measure groups.txt --truth conference"),
 		Flags: append(viewFlags(), truthFlag(), &cli.Float64Flag{Name: "resolution", Value: 1, Usage: "modularity's `RESOLUTION`"}),
 		Action: action(1, 1, func(s *session) error {
+			if resolution := s.Float64("resolution"); !(resolution >= 0) || math.IsInf(resolution, 1) {
+				return usagef("--resolution takes a number of at least 0, not %v", resolution)
+			}
 			return s.withDB(reads, func(db *kith.DB) error {
 				known, err := s.truth(db)
 				if err != nil {
@@ -108,6 +112,9 @@ func similarityCommand() *cli.Command {
 }
 
 func (s *session) similarity(tx *kith.Tx) error {
+	if s.Args().Get(0) == s.Args().Get(1) {
+		return usagef("similarity takes two different nodes")
+	}
 	g, err := tx.Graph(s.viewOptions()...)
 	var ends [2]algo.NodeID
 	for i := 0; err == nil && i < len(ends); i++ {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kithdb/kith"
 	"github.com/kithdb/kith/internal/suggest"
+	"github.com/kithdb/kith/plugin"
 )
 
 func switchFlag(name, usage string) cli.Flag {
@@ -24,8 +25,8 @@ func viewFlags() []cli.Flag {
 
 func methodFlags() []cli.Flag {
 	return append([]cli.Flag{
-		&cli.StringFlag{Name: "method", Value: "auto", Usage: "the method's `NAME`; see kith methods"},
-		&cli.StringSliceFlag{Name: "param", Usage: "a parameter of the method, as `NAME=VALUE` (repeatable)"},
+		&cli.StringFlag{Name: "method", Value: "auto", Usage: "use the method `NAME`; kith methods lists them"},
+		&cli.StringSliceFlag{Name: "param", Usage: "set a parameter of the method, as `NAME=VALUE` (repeatable)"},
 	}, viewFlags()...)
 }
 
@@ -37,14 +38,19 @@ func (s *session) viewOptions() []kith.Option {
 	return options
 }
 
-func (s *session) methodOptions() ([]kith.Option, error) {
-	options := append(s.viewOptions(), kith.Method(s.String("method")))
+// methodOptions checks --param against the parameters of the method, so that a
+// mistake is reported before any graph is read.
+func (s *session) methodOptions(declared []plugin.Param) ([]kith.Option, error) {
+	options, given := append(s.viewOptions(), kith.Method(s.String("method"))), map[string]any{}
 	for _, param := range s.StringSlice("param") {
 		name, value, ok := strings.Cut(param, "=")
 		if !ok {
 			return nil, usagef("--param takes NAME=VALUE, not %q", param)
 		}
-		options = append(options, kith.Param(name, value))
+		options, given[name] = append(options, kith.Param(name, value)), value
+	}
+	if _, err := plugin.ParseParams(declared, given); err != nil {
+		return nil, fmt.Errorf("method %s: %w", s.String("method"), err)
 	}
 	return options, nil
 }
@@ -81,7 +87,7 @@ func (s *session) withNearest(db *kith.DB, err error, keys ...string) error {
 				}
 			})
 			if ok {
-				err = fmt.Errorf("%w (did you mean %q?)", err, nearest)
+				err = fmt.Errorf("%w%s", err, suggest.Ask(nearest))
 			}
 			break
 		}

@@ -84,7 +84,7 @@ func (s *session) printMethod(m methodJSON) {
 		if p.Default != nil {
 			accepts += fmt.Sprintf("; default %v", p.Default)
 		}
-		s.printWrapped("      ", fmt.Sprintf("%s (%s): %s", p.Name, accepts, p.Doc), " ")
+		s.printHanging("      ", "        ", fmt.Sprintf("%s (%s): %s", p.Name, accepts, p.Doc), " ")
 	}
 	if len(m.Outputs) > 0 {
 		s.printf("    It also gives each node: %s.\n", names(m.Outputs, len(m.Outputs), len(m.Outputs)))

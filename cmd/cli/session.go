@@ -2,11 +2,14 @@ package cli
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -20,6 +23,7 @@ const sessionKey = "session"
 type session struct {
 	*cli.Context
 	ctx            context.Context
+	args           []string
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	// out buffers stdout, and keeps its first error for the final flush.
@@ -55,16 +59,39 @@ func (s *session) printf(format string, args ...any) {
 // printJSON prints a result as one line of JSON.
 func (s *session) printJSON(value any) error {
 	s.bar.clear()
-	encoder := json.NewEncoder(s.out)
+	var line bytes.Buffer
+	encoder := json.NewEncoder(&line)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
+	if err := encoder.Encode(value); err != nil {
+		return err
+	}
+	_, err := s.out.Write(escapeControls(line.Bytes()))
+	return err
+}
+
+// escapeControls escapes, in JSON, what the encoder leaves although a terminal
+// would obey it. Those characters can stand only within strings.
+func escapeControls(encoded []byte) []byte {
+	obeyed := func(r rune) bool { return r > '~' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) }
+	if !bytes.ContainsFunc(encoded, obeyed) {
+		return encoded
+	}
+	var escaped []byte
+	for _, r := range string(encoded) {
+		if obeyed(r) {
+			escaped = fmt.Appendf(escaped, `\u%04x`, r)
+		} else {
+			escaped = utf8.AppendRune(escaped, r)
+		}
+	}
+	return escaped
 }
 
 // warnf prints a line on standard error.
 func (s *session) warnf(format string, args ...any) {
 	s.bar.clear()
 	_ = s.out.Flush() // The error is kept for the final flush.
-	fmt.Fprintf(s.stderr, "kith: %s\n", safetext.Terminal(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(s.stderr, "kith: %s\n", safetext.Terminal(s.hidePasswords(fmt.Sprintf(format, args...))))
 }
 
 func isTerminal[Stream any](stream Stream) bool {

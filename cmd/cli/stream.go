@@ -55,6 +55,9 @@ const longestLine = 1 << 20
 
 // eachLine visits the lines of standard input that are not empty.
 func (s *session) eachLine(visit func(number int, line string) error) error {
+	if s.String("from") == "-" {
+		return usagef("--from and %s cannot both read standard input", s.Command.Name)
+	}
 	lines := bufio.NewScanner(s.input())
 	lines.Buffer(nil, longestLine)
 	number := 1
@@ -108,6 +111,23 @@ func (s *session) writeOutput(path string, mode os.FileMode, write func(io.Write
 		return errors.Join(err, os.Remove(partial))
 	}
 	return nil
+}
+
+// checkOutput refuses, before long work, a path that writeOutput could not write.
+func checkOutput(path string) error {
+	if path == "" {
+		return usagef("the name of the file to write is empty")
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return fmt.Errorf("write %s: it is a directory", path)
+	} else if err == nil || path == "-" {
+		return nil
+	}
+	probe, err := os.CreateTemp(filepath.Dir(path), ".kith")
+	if err != nil {
+		return fmt.Errorf("write %s: %w", path, errors.Unwrap(err))
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
 // The modes of files that anyone may read, and of those only their owner may.

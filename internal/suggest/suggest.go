@@ -38,7 +38,10 @@ func Nearest(name string, candidates iter.Seq[string]) (string, bool) {
 // Hint returns ` (did you mean "x"?)` to append to a message, or "".
 func Hint(name string, candidates []string) string {
 	if nearest, ok := Nearest(name, slices.Values(candidates)); ok {
-		return fmt.Sprintf(" (did you mean %q?)", nearest)
+		return Ask(nearest)
 	}
 	return ""
 }
+
+// Ask returns the hint that proposes name.
+func Ask(name string) string { return fmt.Sprintf(" (did you mean %q?)", name) }
