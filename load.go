@@ -2,7 +2,6 @@ package kith
 
 import (
 	"context"
-	"errors"
 
 	"github.com/kithdb/kith/store"
 )
@@ -17,7 +16,7 @@ type (
 // Load is the bulk path: it stores all that fill adds to the Loader, of any
 // size, or nothing. Rows of one edge add their weights, and the edge then
 // replaces any that is stored. An edge's Weight is taken as given, 0 included.
-// Writers wait only once fill has returned.
+// Other writers go on while fill runs.
 func (db *DB) Load(ctx context.Context, fill func(*Loader) error, options ...Option) (Loaded, error) {
 	s, err := gather(callLoad, "Load", options)
 	if err != nil {
@@ -27,17 +26,16 @@ func (db *DB) Load(ctx context.Context, fill func(*Loader) error, options ...Opt
 }
 
 // load only counts if dryRun is set. fill may still change s.undirected.
-func (db *DB) load(ctx context.Context, s *settings, dryRun bool, fill func(*Loader) error) (loaded Loaded, err error) {
-	if db.readOnly && !dryRun {
-		return Loaded{}, ErrReadOnly
-	}
-	loader := store.NewLoader(db.memory.work())
-	defer func() { err = errors.Join(err, loader.Close()) }()
-	if err := fill(loader); err != nil {
-		return Loaded{}, err
-	}
+func (db *DB) load(ctx context.Context, s *settings, dryRun bool, fill func(*Loader) error) (Loaded, error) {
+	load := db.store.Load
 	if dryRun {
-		return loader.Count(ctx, s.undirected)
+		load = store.CountLoad
 	}
-	return db.store.Load(ctx, loader, store.LoadOptions{Undirected: s.undirected, Progress: s.stage("storing")})
+	return load(ctx, db.memory.work(), func(loader *Loader) (options store.LoadOptions, err error) {
+		if err = fill(loader); err == nil && !dryRun {
+			options.Progress = s.stage("storing")
+		}
+		options.Undirected = s.undirected
+		return options, err
+	})
 }

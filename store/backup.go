@@ -21,6 +21,7 @@ func (s *Store) Restore(ctx context.Context, r io.Reader, overwrite bool) error 
 		if !overwrite && (tx.root.Nodes > 0 || len(tx.root.Labellings) > 0) {
 			return fmt.Errorf("%w: it has %d nodes and %d labellings", ErrNotEmpty, tx.root.Nodes, len(tx.root.Labellings))
 		}
+		position := tx.Position()
 		if err := tx.pages.Restore(r); err != nil {
 			return err
 		}
@@ -33,8 +34,12 @@ func (s *Store) Restore(ctx context.Context, r io.Reader, overwrite bool) error 
 			}
 		}
 		tx.root.Lineage = rand.Uint64()
+		// A position in the history that is replaced must not resume in another.
+		if position > 0 {
+			tx.restartFeed(max(position, tx.Position()) + 1)
+		}
 		// What is restored is what was backed up, pending repair included.
 		tx.following = true
-		return nil
+		return tx.Err()
 	})
 }

@@ -10,7 +10,7 @@ import (
 
 // Errors on opening and restoring. Package kv has those of the backend.
 var (
-	ErrNewerFormat = paged.ErrNewerFormat
+	ErrNewerFormat = kv.ErrNewerFormat
 	ErrBadBackup   = paged.ErrBadBackup
 	ErrNotEmpty    = errors.New("database is not empty")
 )

@@ -150,6 +150,12 @@ func (tx *Tx) trimFeed() {
 	}
 }
 
+// restartFeed empties the feed, which then goes on after a position.
+func (tx *Tx) restartFeed(position uint64) {
+	tx.pages.Clear(spaceFeed)
+	tx.root.Feed = feedBounds{Dropped: position, Last: position}
+}
+
 // ChangesAfter returns the changes after a position, oldest first. It fails
 // with ErrPositionLost if some of them are no longer kept.
 func (tx *Tx) ChangesAfter(position uint64) ([]Change, error) {

@@ -3,11 +3,14 @@ package store
 import (
 	"context"
 	"encoding/binary"
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/kithdb/kith/internal/bulk"
 	"github.com/kithdb/kith/internal/paged"
+	"github.com/kithdb/kith/store/kv"
 )
 
 // A load that is small, or small beside the graph, is applied edge by edge, and
@@ -25,41 +28,75 @@ type LoadOptions struct {
 	Progress func(done float64)
 }
 
-// Load stores all that a Loader holds, or nothing, and uses the Loader up. Its
-// edges replace those that are there. New nodes are numbered in key order, so
-// the order of the rows changes no result.
-func (s *Store) Load(ctx context.Context, loader *Loader, options LoadOptions) (loaded Loaded, err error) {
-	if err := loader.seal(); err != nil {
-		return Loaded{}, err
-	}
+// Fill adds rows to a Loader, and says how they are to be stored.
+type Fill func(*Loader) (LoadOptions, error)
+
+// Load stores all that fill adds, or nothing. Its edges replace those that are
+// there. New nodes are numbered in key order, so the order of the rows changes
+// no result.
+//
+// It holds about memory bytes at most, and sorts in a temporary file beyond
+// that. With 0 it keeps up to 512 MiB of rows in memory, and any number of keys.
+func (s *Store) Load(ctx context.Context, memory int64, fill Fill) (Loaded, error) {
 	// The mark outlives a crash, to say that the import has to be run again.
-	err = s.Update(ctx, func(tx *Tx) error {
+	marked := false
+	err := s.Update(ctx, func(tx *Tx) error {
+		marked = !tx.root.Importing && tx.root.Nodes > 0
 		tx.root.Importing = tx.root.Nodes > 0
-		return tx.checkLoad(loader)
+		return nil
 	})
 	if err != nil {
 		return Loaded{}, err
 	}
-	err = s.Update(ctx, func(tx *Tx) (err error) {
-		tx.root.Importing = false
-		loaded, err = tx.load(loader, options)
-		return err
+	loaded, err := withLoader(memory, fill, func(loader *Loader, options LoadOptions) (loaded Loaded, err error) {
+		err = s.Update(ctx, func(tx *Tx) (err error) {
+			tx.root.Importing = false
+			loaded, err = tx.load(loader, options)
+			return err
+		})
+		return loaded, err
 	})
+	if err != nil && marked && !errors.Is(err, kv.ErrUnknownOutcome) {
+		// If this fails too, as after a cancellation, the mark is still true.
+		_ = s.Update(ctx, func(tx *Tx) error {
+			tx.root.Importing = false
+			return nil
+		})
+	}
 	return loaded, err
 }
 
-func (tx *Tx) checkLoad(loader *Loader) error {
-	for _, name := range slices.Sorted(maps.Keys(loader.properties)) {
-		if err := tx.CheckProperty(name); err != nil {
-			return err
-		}
+// CountLoad is [Store.Load] without a database: it only counts.
+func CountLoad(ctx context.Context, memory int64, fill Fill) (Loaded, error) {
+	return withLoader(memory, fill, func(l *Loader, options LoadOptions) (Loaded, error) {
+		plan := unchangedIDs(l.keys.Len(), len(l.types))
+		plan.Undirected = options.Undirected
+		return l.lists(ctx, plan, func(*bulk.Batch) error { return nil })
+	})
+}
+
+func withLoader(memory int64, fill Fill, use func(*Loader, LoadOptions) (Loaded, error)) (Loaded, error) {
+	loader := newLoader(memory)
+	defer loader.close()
+	options, err := fill(loader)
+	if err == nil {
+		err = loader.seal()
 	}
-	return nil
+	if err != nil {
+		return Loaded{}, err
+	}
+	loaded, err := use(loader, options)
+	if err != nil {
+		return Loaded{}, err
+	}
+	return loaded, nil
 }
 
 func (tx *Tx) load(loader *Loader, options LoadOptions) (Loaded, error) {
-	if err := tx.checkLoad(loader); err != nil {
-		return Loaded{}, err
+	for _, name := range slices.Sorted(maps.Keys(loader.properties)) {
+		if err := tx.CheckProperty(name); err != nil {
+			return Loaded{}, err
+		}
 	}
 	plan := bulk.Plan{Types: make([]uint16, len(loader.types)), Undirected: options.Undirected}
 	for _, name := range slices.Sorted(maps.Keys(loader.types)) {
@@ -165,11 +202,11 @@ func (tx *Tx) loadRecords(loader *Loader, ids []NodeID, firstNew NodeID) error {
 			if id < firstNew || written[number] {
 				old = tx.record(id)
 				if r, encoded, err = old.merged(r); err != nil {
-					return err
+					return fmt.Errorf("node %q: %w", tx.Key(id), err)
 				}
 			}
 			for _, label := range r.labels {
-				if !slices.Contains(old.labels, label) {
+				if !old.has(label) {
 					labelled[label] = append(labelled[label], id)
 				}
 			}

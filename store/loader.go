@@ -22,7 +22,7 @@ const (
 // ErrOverBudget is returned when work cannot be done within a memory budget.
 var ErrOverBudget = errors.New("over the memory budget")
 
-var errLoaderUsed = errors.New("the loader has been used or closed")
+var errLoaderUsed = errors.New("the load has ended: use a Loader only inside the function that was given it")
 
 // Loader gathers nodes and edges for [Store.Load], the bulk path. A row that it
 // refuses as invalid leaves it usable. It is for one goroutine.
@@ -51,10 +51,7 @@ type pendingEdge struct {
 	details  bulk.Details
 }
 
-// NewLoader returns a Loader that holds about memory bytes at most, and sorts in
-// a temporary file beyond that. With 0 it keeps up to 512 MiB of rows in memory,
-// and any number of keys.
-func NewLoader(memory int64) *Loader {
+func newLoader(memory int64) *Loader {
 	rows := int64(defaultLoaderMemory / 2)
 	if memory > 0 {
 		rows = min(rows, memory/4)
@@ -66,10 +63,11 @@ func NewLoader(memory int64) *Loader {
 	}
 }
 
-// Close frees the Loader's temporary file.
-func (l *Loader) Close() error {
+// close frees the temporary file. A failure to do so must not make a committed
+// load look failed.
+func (l *Loader) close() {
 	l.err = errLoaderUsed
-	return l.arena.Close()
+	_ = l.arena.Close()
 }
 
 // AddNode adds a node. Its labels and properties are added to those that it
@@ -181,13 +179,9 @@ type Loaded struct {
 	Loops   int64
 }
 
-// Count is [Store.Load] without a database: it uses the Loader up, and only counts.
-func (l *Loader) Count(ctx context.Context, undirected bool) (Loaded, error) {
-	if err := l.seal(); err != nil {
-		return Loaded{}, err
-	}
-	plan := bulk.Plan{IDs: identity[uint32](l.keys.Len()), Limit: uint32(l.keys.Len()), Types: identity[uint16](len(l.types)), Undirected: undirected}
-	return l.lists(ctx, plan, func(*bulk.Batch) error { return nil })
+// unchangedIDs is the plan for rows whose numbers are the ids and types to store.
+func unchangedIDs(nodes, types int) bulk.Plan {
+	return bulk.Plan{IDs: identity[uint32](nodes), Limit: uint32(nodes), Types: identity[uint16](types)}
 }
 
 func identity[T uint16 | uint32](count int) []T {
@@ -200,7 +194,7 @@ func identity[T uint16 | uint32](count int) []T {
 
 func (l *Loader) lists(ctx context.Context, plan bulk.Plan, visit func(*bulk.Batch) error) (Loaded, error) {
 	loaded := Loaded{Nodes: len(plan.IDs)}
-	plan.Merge = mergeEncoded
+	plan.Merge, plan.CheckSum = mergeEncoded, checkSummedWeight
 	err := l.edges.Lists(ctx, plan, func(batch *bulk.Batch) error {
 		loaded.Edges += batch.Edges
 		loaded.Loops += batch.Loops
@@ -208,6 +202,13 @@ func (l *Loader) lists(ctx context.Context, plan bulk.Plan, visit func(*bulk.Bat
 	})
 	loaded.Repeats = l.edges.Rows() - loaded.Edges
 	return loaded, err
+}
+
+func checkSummedWeight(weight float64) error {
+	if err := checkWeight(weight); err != nil {
+		return fmt.Errorf("the rows of one edge add up to an %w", err)
+	}
+	return nil
 }
 
 func mergeEncoded(earlier, later []byte) ([]byte, error) {

@@ -3,6 +3,7 @@ package store
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"fmt"
 
 	"github.com/kithdb/kith/internal/paged"
 )
@@ -41,9 +42,17 @@ func decodeName(page []byte) (count int64, name string, err error) {
 	return count, string(page[size:]), nil
 }
 
+// storedCount also returns the name that holds this one's place, if another does.
+func (tx *Tx) storedCount(class nameClass, name string) (count int64, other string) {
+	count, stored, err := decodeName(tx.pages.Get(nameKey(class, name)))
+	if tx.Fail(err); stored != name {
+		return 0, stored
+	}
+	return count, ""
+}
+
 func (tx *Tx) nameCount(class nameClass, name string) int64 {
-	count, _, err := decodeName(tx.pages.Get(nameKey(class, name)))
-	tx.Fail(err)
+	count, _ := tx.storedCount(class, name)
 	return count + tx.names[countedName{class, name}]
 }
 
@@ -64,9 +73,13 @@ func (tx *Tx) flushNames() {
 		}
 	}
 	tx.pages.Fetch(keys)
-	for counted := range tx.names {
+	for counted, delta := range tx.names {
+		count, other := tx.storedCount(counted.class, counted.name)
+		if other != "" {
+			tx.Fail(fmt.Errorf("%q: the %w by %q, which has the same hash", counted.name, ErrReservedName, other))
+		}
 		var page []byte
-		if count := tx.nameCount(counted.class, counted.name); count != 0 {
+		if count += delta; count != 0 {
 			page = append(binary.AppendVarint(nil, count), counted.name...)
 		}
 		tx.pages.Put(nameKey(counted.class, counted.name), page)

@@ -88,16 +88,23 @@ func (tx *Tx) replaceHalf(id, other NodeID, before, after []paged.Entry) {
 		return
 	}
 	d := tx.degree(id)
+	old := d.weight
 	d.add(was, id == other, -1)
 	d.add(is, id == other, 1)
-	// A running sum of fractions drifts. A short list is cheap to sum again; a
-	// hub's is summed only when most of its digits have just cancelled.
-	const cancelled = 1e-3
-	whole := d.weight == math.Trunc(d.weight) && was == math.Trunc(was) && is == math.Trunc(is) && was+d.weight < 1<<50
-	if !whole && (d.weight < cancelled*was || !adjacency.Long(tx.pages, uint64(id))) {
+	// A running sum drifts, unless it only counts. A short list is cheap to sum
+	// again; a hub's is summed only when it has lost its leading digits.
+	counting := was+is == 1 && was*is == 0 && d.weight == d.unweighted()
+	if !counting && (d.weight < magnitude(old) || !adjacency.Long(tx.pages, uint64(id))) {
 		d = allTypes.degree(id, adjacency.Read(tx.pages, uint64(id), nil))
 	}
 	tx.setDegree(id, d)
+}
+
+// magnitude rounds a weight down to a power of 256. Until a sum falls below
+// that, its errors stay small beside it, by however many steps it falls.
+func magnitude(weight float64) float64 {
+	_, exponent := math.Frexp(weight)
+	return min(weight, math.Ldexp(1, (exponent-1)&^7))
 }
 
 // degree sums up a node's joined pairs.

@@ -9,6 +9,7 @@ import (
 	"github.com/kithdb/kith/internal/bulk"
 	"github.com/kithdb/kith/internal/labels"
 	"github.com/kithdb/kith/internal/paged"
+	"github.com/kithdb/kith/store/kv"
 )
 
 // Rebuild derives again, all at once, everything that [Tx.Check] compares: the
@@ -28,9 +29,10 @@ func (s *Store) Rebuild(ctx context.Context) error {
 		for _, meta := range tx.root.Labellings {
 			tx.rebuildLabelling(meta, present)
 		}
-		if _, err := tx.ChangesAfter(tx.root.Feed.Dropped); err != nil {
-			tx.pages.Clear(spaceFeed)
-			tx.root.Feed = feedBounds{Dropped: tx.root.Feed.Last, Last: tx.root.Feed.Last}
+		if _, err := tx.ChangesAfter(tx.root.Feed.Dropped); errors.Is(err, kv.ErrCorrupt) {
+			tx.restartFeed(tx.root.Feed.Last)
+		} else {
+			tx.Fail(err)
 		}
 		return tx.Err()
 	})
@@ -57,12 +59,14 @@ func (tx *Tx) clearLists(lists paged.Lists) {
 }
 
 func (tx *Tx) rebuildRecords(present []bool) {
-	dropped := tx.nameCounts(classDropped)
-	tx.pages.Clear(spaceNames)
+	tx.Fail(tx.pages.ScanSpace(spaceNames, func(page paged.Page) error {
+		// Nothing else records the ids of dropped labellings.
+		if _, _, malformed := decodeName(page.Bytes); malformed != nil || nameClass(page.Key.Part) != classDropped {
+			tx.pages.Put(page.Key, nil)
+		}
+		return tx.Err()
+	}))
 	tx.clearLists(labelLists)
-	for name, count := range dropped {
-		tx.countName(classDropped, name, count)
-	}
 	labelled := map[string][]NodeID{}
 	tx.eachRecord(func(id NodeID, r record) {
 		if int(id) >= len(present) || !present[id] {
@@ -80,10 +84,10 @@ func (tx *Tx) rebuildRecords(present []bool) {
 }
 
 // rebuildLists loads the outgoing edges as an import would.
-func (tx *Tx) rebuildLists(present []bool) (err error) {
-	loader := NewLoader(0)
-	defer func() { err = errors.Join(err, loader.Close()) }()
-	err = adjacency.Scan(tx.pages, 0, uint64(len(present)), func(index uint64, list []paged.Entry) (err error) {
+func (tx *Tx) rebuildLists(present []bool) error {
+	loader := newLoader(0)
+	defer loader.close()
+	err := adjacency.Scan(tx.pages, 0, uint64(len(present)), func(index uint64, list []paged.Entry) (err error) {
 		id := NodeID(index)
 		for _, entry := range list {
 			if err != nil || entry.Incoming || !present[id] || int(entry.ID) >= len(present) || !present[entry.ID] || int(entry.Type) >= len(tx.root.Types) {
@@ -108,9 +112,8 @@ func (tx *Tx) rebuildLists(present []bool) (err error) {
 	for number := range tx.root.Types {
 		tx.root.Types[number].Counts = counts{}
 	}
-	plan := bulk.Plan{IDs: identity[uint32](len(present)), Limit: uint32(len(present)), Types: identity[uint16](len(tx.root.Types))}
 	writer := listWriter{tx: tx}
-	_, err = loader.lists(tx.Context(), plan, writer.rewrite)
+	_, err = loader.lists(tx.Context(), unchangedIDs(len(present), len(tx.root.Types)), writer.rewrite)
 	// The graph is what it was, so labellings are not to be told of a change.
 	tx.changes = Changes{}
 	return err

@@ -80,6 +80,11 @@ func (tx *Tx) record(id NodeID) record {
 	return r
 }
 
+func (r record) has(label string) bool {
+	_, found := slices.BinarySearch(r.labels, label)
+	return found
+}
+
 // merged returns r with the labels and properties of later added to it.
 func (r record) merged(later record) (record, []byte, error) {
 	return newRecord(slices.Concat(r.labels, later.labels), mergeProperties(r.properties, later.properties))
@@ -96,12 +101,12 @@ func mergeProperties(earlier, later map[string]any) map[string]any {
 // counts of names in step.
 func (tx *Tx) replaceRecord(id NodeID, old, r record, encoded []byte) {
 	for _, label := range old.labels {
-		if !slices.Contains(r.labels, label) {
+		if !r.has(label) {
 			labelLists.Remove(tx.pages, nameHash(label), id)
 		}
 	}
 	for _, label := range r.labels {
-		if !slices.Contains(old.labels, label) {
+		if !old.has(label) {
 			labelLists.Add(tx.pages, nameHash(label), id)
 		}
 	}

@@ -12,8 +12,9 @@ type Stats struct {
 	// that have each label and each ordinary property.
 	Types, Labels, Properties map[string]int64
 	Labellings                []Labelling
-	// ImportUnfinished is set when the last import was cut short. None of it was
-	// stored, so it can simply be run again.
+	// ImportUnfinished is set when an import into a graph with nodes is under
+	// way, or was killed or cancelled. None of it was stored, so it can simply be
+	// run again.
 	ImportUnfinished bool
 }
 

@@ -153,7 +153,7 @@ func (s *scratch) addRepeats(node uint32, halves []uint64, plan *Plan, batch *Ba
 		merged.Weight += weight
 	}
 	batch.add(node, neighbor, incoming, &merged)
-	return nil
+	return plan.CheckSum(merged.Weight)
 }
 
 func (b *Batch) add(node, neighbor uint32, incoming bool, details *Details) {

@@ -1,6 +1,7 @@
 package bulk
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 
@@ -50,11 +51,13 @@ type Plan struct {
 	Undirected bool
 	// Merge combines the properties of two rows of one edge.
 	Merge func(earlier, later []byte) ([]byte, error)
+	// CheckSum may refuse the weight that the rows of one edge add up to.
+	CheckSum func(weight float64) error
 }
 
 // Lists visits, in order, batches that hold every list that is not empty. It
 // uses the rows up.
-func (s *Sorter) Lists(ctx context.Context, plan Plan, visit func(*Batch) error) error {
+func (s *Sorter) Lists(ctx context.Context, plan Plan, visit func(*Batch) error) (err error) {
 	buckets, bucketOf, err := s.cut(ctx, &plan)
 	if err == nil {
 		err = s.distribute(ctx, &plan, buckets, bucketOf)
@@ -64,6 +67,11 @@ func (s *Sorter) Lists(ctx context.Context, plan Plan, visit func(*Batch) error)
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	ctx, stop := context.WithCancel(ctx)
+	// Deferred, so that no worker outlives a visit that panics.
+	defer func() {
+		stop()
+		err = cmp.Or(group.Wait(), err)
+	}()
 	// Each worker takes every n-th bucket and alternates between two batches, so
 	// the results arrive in order and nothing is allocated twice.
 	results := make([]chan *Batch, min(runtime.GOMAXPROCS(0), 4, len(buckets)))
@@ -92,10 +100,6 @@ func (s *Sorter) Lists(ctx context.Context, plan Plan, visit func(*Batch) error)
 		case <-ctx.Done():
 			err = ctx.Err()
 		}
-	}
-	stop()
-	if failure := group.Wait(); failure != nil {
-		return failure
 	}
 	return err
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/kithdb/kith/store/kv"
 )
 
-// A backup is backupMagic, the format version as a varint, and frames. A frame
+// A backup is backupMagic, the format version in a byte, and frames. A frame
 // is a length (4 bytes), that many bytes, and a CRC-32C (4 bytes) of all the
 // stream so far but for earlier checksums. The first frame is a backupHead.
 // Each later one is a page's key, less its prefix and generation, and the page.
@@ -23,7 +23,7 @@ import (
 const (
 	backupMagic = "kith backup\n"
 	keyOffset   = 5
-	maxFrame    = kv.MaxValueSize + pageKeySize
+	maxFrame    = kv.MaxValueSize + pageKeySize - keyOffset
 )
 
 // ErrBadBackup is returned for a stream that is not a whole, undamaged backup.
@@ -52,7 +52,7 @@ func (tx *Tx) Backup(w io.Writer) error {
 		_, err := out.Write(binary.BigEndian.AppendUint32(nil, checksum))
 		return err
 	}
-	write(binary.AppendUvarint([]byte(backupMagic), Format))
+	write(append([]byte(backupMagic), Format))
 	first, err := msgpack.Marshal(backupHead{tx.head.Owners, tx.head.Root})
 	if err != nil {
 		return err
@@ -84,6 +84,7 @@ func (tx *Tx) Restore(r io.Reader) error {
 	tx.Reset()
 	tx.head.Owners, tx.head.Root = restored.Owners, restored.Root
 	tx.head.LastOwner = slices.Max(append(tx.Owners(), tx.head.LastOwner))
+	var last Key
 	for tx.Err() == nil {
 		frame, err := frames.next()
 		if err != nil {
@@ -100,6 +101,10 @@ func (tx *Tx) Restore(r io.Reader) error {
 		if owner := key.Space.Owner(); byte(key.Space) == lastKind || owner != 0 && !slices.Contains(restored.Owners, owner) {
 			return badBackup("a page has no owner")
 		}
+		if key.Compare(last) <= 0 {
+			return badBackup("its pages are out of order")
+		}
+		last = key
 		tx.Put(key, frame[keySize:])
 		tx.Spill()
 	}
@@ -123,19 +128,22 @@ func (f *frameReader) start() (backupHead, error) {
 	if !bytes.Equal(magic, []byte(backupMagic)) {
 		return restored, badBackup("it does not begin as a kith backup does")
 	}
-	format, err := binary.ReadUvarint(f.in)
-	if err != nil || format == 0 {
+	format := make([]byte, 1)
+	if err := f.read(format); err != nil {
+		return restored, err
+	}
+	if format[0] == 0 {
 		return restored, badBackup("it has no format version")
 	}
-	if err := CheckFormat(format); err != nil {
+	if err := CheckFormat(uint64(format[0])); err != nil {
 		return restored, fmt.Errorf("%w: %w", ErrBadBackup, err)
 	}
-	f.checksum = crc32.Checksum(binary.AppendUvarint(magic, format), castagnoli)
+	f.checksum = crc32.Checksum(append(magic, format...), castagnoli)
 	first, err := f.next()
 	if err != nil {
 		return restored, err
 	}
-	if Unmarshal(first, &restored) != nil || slices.ContainsFunc(restored.Owners, func(o Owner) bool { return o == 0 || o > maxOwner }) {
+	if Unmarshal(first, &restored) != nil || !validOwners(restored.Owners) {
 		return restored, badBackup("its head is malformed")
 	}
 	return restored, nil

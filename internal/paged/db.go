@@ -28,6 +28,7 @@ type DB struct {
 	open      map[*Tx]struct{}
 	committed chan struct{}
 	closed    chan struct{}
+	closing   sync.Once
 }
 
 // Open checks the backend's format and takes it over: Close closes it.
@@ -78,12 +79,14 @@ func (db *DB) isClosed() bool {
 
 // Close cancels the open transactions and closes the backend. It waits for
 // backend calls, but never for a caller's own code, which may be what called it.
-func (db *DB) Close() error {
+func (db *DB) Close() (err error) {
+	db.closing.Do(func() { err = db.close() })
+	return err
+}
+
+func (db *DB) close() error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if db.isClosed() {
-		return nil
-	}
 	close(db.closed)
 	for tx := range db.open {
 		tx.cancel(kv.ErrClosed)

@@ -9,7 +9,6 @@ import (
 
 // Errors that the store passes on to its users.
 var (
-	ErrNewerFormat  = errors.New("written by a newer version of kith")
 	ErrTxDone       = errors.New("transaction has ended: use a Tx only inside its View or Update")
 	ErrNestedUpdate = errors.New("an Update was started inside another: use the outer one's Tx")
 	ErrReadOnlyTx   = fmt.Errorf("%w in a View: use Update", kv.ErrReadOnly)

@@ -15,7 +15,7 @@ const spillSize = 4 << 20
 func (tx *Tx) NewOwner() Owner {
 	tx.sweepOnce()
 	owner := tx.head.LastOwner%maxOwner + 1
-	for slices.Contains(tx.head.Owners, owner) {
+	for tx.inUse(owner) {
 		owner = owner%maxOwner + 1
 	}
 	// Cached pages may date from the number's last use.
@@ -29,7 +29,12 @@ func (tx *Tx) NewOwner() Owner {
 // DropOwner gives up an owner's pages. They are deleted after the commit.
 func (tx *Tx) DropOwner(owner Owner) {
 	tx.head.Owners = slices.DeleteFunc(tx.head.Owners, func(o Owner) bool { return o == owner })
+	tx.dropped = append(tx.dropped, owner)
 	tx.head.Litter, tx.headChanged = true, true
+}
+
+func (tx *Tx) inUse(owner Owner) bool {
+	return owner == 0 || slices.Contains(tx.head.Owners, owner) || slices.Contains(tx.dropped, owner)
 }
 
 // Owners returns every owner, 0 first.
@@ -162,7 +167,7 @@ func (tx *Tx) sweep(start []byte) {
 		}
 		owner := key.Space.Owner()
 		start = Key{Space: owner.Space(lastKind)}.encode(generation)
-		if generation == tx.head.Generation && slices.Contains(tx.Owners(), owner) {
+		if generation == tx.head.Generation && tx.inUse(owner) {
 			continue
 		}
 		tx.Fail(tx.scanStored(first, start, func(batch []Page) error {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -55,13 +56,22 @@ func decodeHead(encoded []byte) (head, error) {
 	if err := Unmarshal(encoded[size:], &h); err != nil {
 		return h, Corrupt("head: %v", err)
 	}
+	if !validOwners(h.Owners) || h.LastOwner > maxOwner {
+		return h, Corrupt("head: impossible owners")
+	}
 	return h, nil
+}
+
+func validOwners(owners []Owner) bool {
+	sorted := slices.Clone(owners)
+	slices.Sort(sorted)
+	return len(owners) == 0 || sorted[0] > 0 && sorted[len(sorted)-1] <= maxOwner && len(slices.Compact(sorted)) == len(owners)
 }
 
 // CheckFormat refuses a format version that this code does not know.
 func CheckFormat(format uint64) error {
 	if format > Format {
-		return fmt.Errorf("%w: it has format %d, and this one reads up to %d", ErrNewerFormat, format, Format)
+		return fmt.Errorf("%w: it has format %d, and this one reads up to %d", kv.ErrNewerFormat, format, Format)
 	}
 	return nil
 }

@@ -182,7 +182,7 @@ func (l Lists) Replace(tx *Tx, index uint64, id uint32, entries []Entry) {
 	i := d.find(id)
 	switch {
 	case d.len() == 1 && len(run) <= inlineLimit/2:
-		l.dropChunks(tx, index)
+		l.dropChunks(tx, index, d)
 		l.records().Set(tx, index, run)
 	case len(run) == 0 && i > 0:
 		tx.Put(l.chunkKey(index, d.bound(i)), nil)
@@ -210,7 +210,7 @@ func (l Lists) Clear(tx *Tx, index uint64) { l.Write(tx, index, nil) }
 // Write replaces a whole list.
 func (l Lists) Write(tx *Tx, index uint64, entries []Entry) {
 	if l.Long(tx, index) {
-		l.dropChunks(tx, index)
+		l.dropChunks(tx, index, l.directory(tx, index))
 	}
 	l.records().Set(tx, index, l.place(tx, index, appendEntries(nil, 0, entries)))
 }
@@ -255,8 +255,7 @@ func (l Lists) putChunks(tx *Tx, index uint64, bound uint32, run []byte) (bounds
 	return bounds
 }
 
-func (l Lists) dropChunks(tx *Tx, index uint64) {
-	d := l.directory(tx, index)
+func (l Lists) dropChunks(tx *Tx, index uint64, d directory) {
 	for i := range d.len() {
 		tx.Put(l.chunkKey(index, d.bound(i)), nil)
 	}
@@ -318,19 +317,14 @@ func (l Lists) scanChunks(tx *Tx, from, to uint64) (chunks []Page, end uint64, e
 // they held, by index. from and to are multiples of ListsPage.
 func (l Lists) Drop(tx *Tx, from, to uint64) map[uint64][]Entry {
 	held := map[uint64][]Entry{}
-	var long []uint64
 	tx.Fail(l.Scan(tx, from, to, func(index uint64, entries []Entry) error {
 		held[index] = slices.Clone(entries)
 		return nil
 	}))
 	tx.Fail(tx.Scan(l.directoryKey(from), l.directoryKey(to), func(page Page) error {
-		tx.keep(page.Key, page.Bytes)
-		long = append(long, page.Key.Page)
+		l.dropChunks(tx, page.Key.Page, page.Bytes)
 		return nil
 	}))
-	for _, index := range long {
-		l.dropChunks(tx, index)
-	}
 	for index := range held {
 		tx.Put(l.Key(index), nil)
 	}

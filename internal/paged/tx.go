@@ -31,7 +31,8 @@ type Tx struct {
 	// unspillable is what was left buffered after the last staging.
 	unspillable int
 	// fresh lists the owners made here, whose pages no other reader can see.
-	fresh                             []Owner
+	// The pages of the dropped ones are needed until the commit.
+	fresh, dropped                    []Owner
 	headChanged, mayFork, forked      bool
 	swept, staged, rebased, committed bool
 }
