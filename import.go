@@ -22,6 +22,9 @@ type ImportReport struct {
 	// empty for other formats. Header says whether the table has one.
 	Delimiter string
 	Header    bool
+	// Undirected says that a–b and b–a were taken for the same edge, because of
+	// the option or because the file says so of all its edges.
+	Undirected bool
 	// Columns has the columns or attributes of the edges, and NodeColumns those
 	// of the nodes.
 	Columns, NodeColumns []Column
@@ -70,13 +73,14 @@ func (db *DB) Import(ctx context.Context, r io.Reader, options ...Option) (*Impo
 	loaded, err := db.load(ctx, s, s.file.dryRun, func(loader *Loader) (err error) {
 		opts.Progress = byteProgress(s.stage("reading"), r)
 		report, err = graphfile.Read(ctx, graphfile.File{Name: s.file.name, Reader: r}, loader, opts)
+		s.undirected = s.undirected || report.Undirected && !s.file.directed
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	return &ImportReport{
-		Loaded: loaded, Format: string(report.Format), Encoding: report.Encoding, Gzipped: report.Gzipped,
+		Loaded: loaded, Format: string(report.Format), Encoding: report.Encoding, Gzipped: report.Gzipped, Undirected: s.undirected,
 		Delimiter: report.Delimiter, Header: report.Header, Columns: columnsOf(report.Columns), NodeColumns: columnsOf(report.NodeColumns),
 		Warnings: report.Warnings, Skipped: report.Skipped, SkipReasons: report.SkipReports,
 	}, nil
@@ -86,6 +90,9 @@ func (s *settings) readOptions(r io.Reader) (graphfile.Options, error) {
 	opts := s.file.Options
 	if r == nil && len(opts.NodeTables) == 0 {
 		return opts, errors.New("there is neither a file nor a node table to import")
+	}
+	if s.undirected && s.file.directed {
+		return opts, errors.New("--directed and --undirected contradict each other")
 	}
 	opts.EdgeType = s.edgeType
 	opts.Refusal = func(err error) bool { return errors.Is(err, ErrInvalid) || errors.Is(err, ErrReservedName) }

@@ -13,8 +13,9 @@ import (
 // format, the name and Raw.
 type importSettings struct {
 	graphfile.Options
-	name   string
-	dryRun bool
+	name     string
+	dryRun   bool
+	directed bool
 }
 
 // Format names a file's format. Import takes edgelist, csv, tsv, gml, graphml,
@@ -101,6 +102,12 @@ func Encoding(enc encoding.Encoding) Option {
 // IgnoreWeights counts every row as an edge of weight 1. For Import.
 func IgnoreWeights() Option {
 	return option("IgnoreWeights", callImport, func(s *settings) { s.file.IgnoreWeights = true })
+}
+
+// Directed keeps a→b and b→a apart even if the file says that it is undirected.
+// For Import.
+func Directed() Option {
+	return option("Directed", callImport, func(s *settings) { s.file.directed = true })
 }
 
 // SkipBadRows leaves out and reports the rows that would make Import fail.

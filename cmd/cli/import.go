@@ -142,6 +142,9 @@ func describeFile(report *kith.ImportReport) string {
 	if report.Delimiter != "" {
 		parts = append(parts, report.Delimiter+"-separated", map[bool]string{true: "with a header", false: "no header"}[report.Header])
 	}
+	if report.Undirected {
+		parts = append(parts, "undirected")
+	}
 	return strings.Join(parts, ", ")
 }
 
@@ -182,6 +185,7 @@ type fileJSON struct {
 	Encoding    string       `json:"encoding"`
 	Delimiter   string       `json:"delimiter,omitempty"`
 	Header      bool         `json:"header"`
+	Undirected  bool         `json:"undirected"`
 	Columns     []columnJSON `json:"columns,omitempty"`
 	NodeColumns []columnJSON `json:"node_columns,omitempty"`
 	Nodes       int          `json:"nodes"`
@@ -204,6 +208,6 @@ func newFileJSON(r *kith.ImportReport) fileJSON {
 		}
 		return out
 	}
-	return fileJSON{r.Format, r.Encoding, r.Delimiter, r.Header, convert(r.Columns), convert(r.NodeColumns),
+	return fileJSON{r.Format, r.Encoding, r.Delimiter, r.Header, r.Undirected, convert(r.Columns), convert(r.NodeColumns),
 		r.Nodes, r.Edges, r.Repeats, r.Loops, r.Skipped, r.Warnings}
 }

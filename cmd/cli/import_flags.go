@@ -42,7 +42,8 @@ var fileFlags = []fileFlag{
 	{name: "header", bare: kith.Header(true), usage: "the table of edges has a header"},
 	{name: "no-header", bare: kith.Header(false), usage: "the table of edges has no header"},
 	{name: "ignore-weights", bare: kith.IgnoreWeights(), usage: "count every row as an edge of weight 1"},
-	{name: "undirected", bare: kith.Undirected(), usage: "take a-b and b-a for the same edge"},
+	{name: "undirected", bare: kith.Undirected(), usage: "take a-b and b-a for the same edge, as in a file that says it is undirected"},
+	{name: "directed", bare: kith.Directed(), usage: "keep a-b and b-a apart, whatever the file says"},
 	{name: "skip-bad-rows", bare: kith.SkipBadRows(), usage: "leave out bad rows and report them, rather than fail"},
 	{name: "raw", bare: kith.Raw(), usage: "keep the apostrophe that guards a cell such as '=1+1"},
 }

@@ -22,6 +22,8 @@ type document struct {
 	ours     bool // kith wrote it, so ids are keys, and names are escaped
 	textIDs  bool // the format itself says that the ids are not mere numbers
 	declared bool // edges may only join nodes that the file lists
+
+	undirected bool // unless an edge says otherwise
 }
 
 type documentNode struct {
@@ -44,6 +46,7 @@ type documentEdge struct {
 	store.Edge // between ids, with all attributes as properties
 	line       int
 	fault      error
+	directed   bool
 }
 
 // serial matches ids that only count: 7, Gephi's 7.0, igraph's n7, yEd's n1::n7.
@@ -183,6 +186,7 @@ func (d *document) deliverEdge(p *parser, e documentEdge, keys map[string]string
 		e.Properties = unescapeNames(e.Properties, reservedOnEdges)
 	}
 	noteNames(names, e.Properties)
+	p.undirected = d.undirected && !e.directed
 	return p.edge(e.line, e.Edge)
 }
 

@@ -144,7 +144,7 @@ func (t *edgeTable) looksLikeNodeTable() bool {
 
 // findType leaves aside Gephi's Type column, which holds Directed or Undirected.
 func (t *edgeTable) findType() {
-	t.claim(roleDirection, typeNames[:1], func(c *column) bool {
+	t.direction = t.claim(roleDirection, typeNames[:1], func(c *column) bool {
 		values := t.values(c.index)
 		return !c.typed && len(values) > 0 && all(values, isDirection)
 	})
@@ -154,7 +154,11 @@ func (t *edgeTable) findType() {
 }
 
 func isDirection(value string) bool {
-	return strings.EqualFold(value, "directed") || strings.EqualFold(value, "undirected") || strings.EqualFold(value, "mutual")
+	return strings.EqualFold(value, "directed") || isUndirected(value)
+}
+
+func isUndirected(value string) bool {
+	return strings.EqualFold(value, "undirected") || strings.EqualFold(value, "mutual")
 }
 
 func (t *edgeTable) findWeight() error {

@@ -14,6 +14,7 @@ import (
 type edgeTable struct {
 	table
 	source, target, weight, edgeType int // columns, or -1
+	direction                        int // Gephi's column that says Directed or Undirected, or -1
 	dict                             int // the column of networkx's attributes, or -1
 
 	// Where the two ends are numbered separately, prefixes keep their keys apart.
@@ -36,6 +37,7 @@ func (p *parser) newEdgeTable(in *input) (*edgeTable, error) {
 	if err := t.findColumns(); err != nil {
 		return nil, err
 	}
+	p.undirected = konect != nil && konect[1] == "sym"
 	t.markedKeys = !mostlyNumbers(t.values(0))
 	if from, to := t.columns[t.source].space, t.columns[t.target].space; from != to {
 		t.sourcePrefix, t.targetPrefix = from+":", to+":"
@@ -133,6 +135,9 @@ func (t *edgeTable) fill(edge *store.Edge, fields []string) (err error) {
 		}
 	} else if t.weight >= 0 {
 		t.unweighted++
+	}
+	if t.direction >= 0 {
+		t.p.undirected = isUndirected(cell(fields, t.direction))
 	}
 	if t.edgeType >= 0 {
 		edge.Type = t.text(cell(fields, t.edgeType))

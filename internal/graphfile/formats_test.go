@@ -144,3 +144,36 @@ func TestNodeLink(t *testing.T)     { runCases(t, nodeLinkCases) }
 func TestPajek(t *testing.T)        { runCases(t, pajekCases) }
 func TestMatrixMarket(t *testing.T) { runCases(t, matrixCases) }
 func TestMETIS(t *testing.T)        { runCases(t, metisCases) }
+
+func TestFileDeclaresItselfUndirected(t *testing.T) {
+	const gmlRest, ends = "node [ id 1 ] edge [ source 1 target 1 ] ]", `<edge source="a" target="b" `
+	for text, want := range map[string]bool{
+		"1 2":                                false,
+		"% sym unweighted\n1 2":              true,
+		"% asym unweighted\n1 2":             false,
+		"Source,Target,Type\na,b,Undirected": true,
+		"Source,Target,Type\na,b,Directed\nb,c,Undirected": false,
+		"graph [ " + gmlRest:            true,
+		"graph [ directed 1 " + gmlRest: false,
+		"graph [ node [ id 1 ] ]":       false,
+		graphMLOf(`<graph edgedefault="undirected">` + ends + `/></graph>`):                                                    true,
+		graphMLOf(`<graph edgedefault="undirected">` + ends + `directed="true"/></graph>`):                                     false,
+		graphMLOf(`<graph edgedefault="directed">` + ends + `directed="false"/></graph>`):                                      true,
+		graphMLOf(`<graph edgedefault="directed"><node id="a"><graph edgedefault="undirected"/></node>` + ends + `/></graph>`): false,
+		`<gexf><graph>` + ends + `/></graph></gexf>`:                                                                           true,
+		`<gexf><graph>` + ends + `type="directed"/></graph></gexf>`:                                                            false,
+		`<gexf><graph defaultedgetype="directed">` + ends + `/></graph></gexf>`:                                                false,
+		`{"links": [[1, 2]], "directed": false}`:                                                                               true,
+		`{"links": [[1, 2]]}`:                                                                                                  false,
+		"*Vertices 2\n*Arcs\n*Edges\n1 2":                                                                                      true,
+		"*Vertices 2\n*Arcs\n2 1\n*Edges\n1 2":                                                                                 false,
+		"%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1":                                                       true,
+		"%%MatrixMarket matrix coordinate pattern general\n2 2 1\n2 1":                                                         false,
+		"3 2\n2\n1 3\n2": true,
+	} {
+		report, err := Read(t.Context(), File{Reader: strings.NewReader(text)}, &memory{}, Options{})
+		if err != nil || report.Undirected != want {
+			t.Errorf("%s\nundirected = %v, %v; want %v", text, report.Undirected, err, want)
+		}
+	}
+}

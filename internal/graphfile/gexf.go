@@ -23,7 +23,10 @@ func readGEXF(p *parser, in *input) error {
 
 func (r *gexf) entry(e element) error {
 	switch e.Name.Local {
-	case "meta", "graph", "nodes", "edges":
+	case "graph":
+		r.directed = !isUndirected(cmp.Or(r.attr(e, "defaultedgetype"), "undirected"))
+		return r.children(r.entry)
+	case "meta", "nodes", "edges":
 		return r.children(r.entry)
 	case "creator":
 		text, err := r.text()
@@ -73,7 +76,8 @@ func (r *gexf) edge(e element) error {
 		edge.Type = r.attr(e, "kind")
 		delete(v.attributes, "networkx_key")
 	}
-	r.doc.edges = append(r.doc.edges, documentEdge{edge, e.line, v.fault})
+	own := r.attr(e, "type")
+	r.doc.edges = append(r.doc.edges, documentEdge{edge, e.line, v.fault, !isUndirected(own) && (own != "" || r.directed)})
 	return err
 }
 

@@ -19,7 +19,7 @@ func readGML(p *parser, in *input) error {
 	if err != nil {
 		return err
 	}
-	r := &gml{cursor: cursor{text: text}, doc: document{declared: true}}
+	r := &gml{cursor: cursor{text: text}, doc: document{declared: true, undirected: true}}
 	graphs := 0
 	for r.skipComments(); !r.atEnd(); r.skipComments() {
 		name, err := r.name()
@@ -55,6 +55,8 @@ func (r *gml) graphEntry(name string) error {
 	delete(attributes, "graphics")
 	delete(attributes, "LabelGraphics")
 	switch name = strings.ToLower(name); {
+	case name == "directed":
+		r.doc.undirected = value == int64(0)
 	case name == "multigraph":
 		r.multigraph = value == int64(1)
 	case name == "node" && isList:

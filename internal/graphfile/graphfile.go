@@ -135,6 +135,7 @@ type Report struct {
 	Gzipped     bool
 	Delimiter   string // of an edge table
 	Header      bool
+	Undirected  bool // the file has edges, and says of each that it has no direction
 	Columns     []Column
 	NodeColumns []Column
 	Warnings    []string // guesses, and what was left out

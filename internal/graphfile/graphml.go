@@ -31,6 +31,8 @@ func (r *graphML) entry(e element) error {
 	case "key":
 		return r.key(e)
 	case "graph":
+		defer func(outer bool) { r.directed = outer }(r.directed)
+		r.directed = r.attr(e, "edgedefault") != "undirected"
 		return r.children(r.entry)
 	case "node":
 		return r.node(e)
@@ -74,7 +76,8 @@ func (r *graphML) edge(e element) error {
 	if edge.Type != "" && v.attributes["label"] == edge.Type { // Neo4j writes the type twice
 		delete(v.attributes, "label")
 	}
-	r.doc.edges = append(r.doc.edges, documentEdge{edge, e.line, v.fault})
+	own := r.attr(e, "directed")
+	r.doc.edges = append(r.doc.edges, documentEdge{edge, e.line, v.fault, own == "true" || own == "" && r.directed})
 	return err
 }
 

@@ -27,6 +27,7 @@ func readMatrixMarket(p *parser, in *input) error {
 	if err := cmp.Or(m.readBanner(), m.readSize()); err != nil {
 		return err
 	}
+	p.undirected = m.symmetric
 	var fields []string
 	var count int64
 	for line, ok := nextStatement(in); ok; line, ok = nextStatement(in) {

@@ -72,6 +72,7 @@ func readMETIS(p *parser, in *input) error {
 	if err != nil {
 		return err
 	}
+	p.undirected = true
 	var number int64
 	faulty := false
 	for fields, ok := nextList(in, nil); ok; fields, ok = nextList(in, fields) {

@@ -59,6 +59,8 @@ func (r *nodeLink) member(name string) error {
 	}
 	value, err := r.value()
 	switch name {
+	case "directed":
+		r.doc.undirected = value == false
 	case "multigraph":
 		r.multigraph = value == true
 	case "creator":

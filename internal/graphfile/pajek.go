@@ -87,7 +87,7 @@ func (r *pajek) startSection(line string) (err error) {
 	case !declared:
 		return errorAt(r.in.line, "expected *Vertices, found %s", excerpt(line))
 	case name == "arcs", name == "edges", name == "arcslist", name == "edgeslist", name == "matrix":
-		r.relation = ""
+		r.relation, r.p.undirected = "", strings.HasPrefix(name, "edges")
 		if number, found := strings.CutPrefix(cell(terms, 1), ":"); found {
 			r.relations[number] = cmp.Or(cell(terms, 2), r.relations[number])
 			r.relation = cmp.Or(r.relations[number], number)

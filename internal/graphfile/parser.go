@@ -22,8 +22,11 @@ type parser struct {
 	report  Report
 	pending batch
 	emitted bool
-	full    chan batch
-	spare   chan []item
+	// undirected is what the file says of the edges that are being emitted.
+	undirected  bool
+	sawDirected bool
+	full        chan batch
+	spare       chan []item
 }
 
 func newParser(ctx context.Context, opts Options) *parser {
@@ -165,6 +168,10 @@ func (p *parser) emitEdge(it *item) error {
 	if valid := edge.Weight >= 0 && edge.Weight <= math.MaxFloat64; !valid && it.fault == nil {
 		it.fault = fmt.Errorf("edge %s -> %s has weight %v, but a weight is finite and not negative; "+
 			"--ignore-weights counts every edge as 1", excerpt(edge.From), excerpt(edge.To), edge.Weight)
+	}
+	if it.fault == nil {
+		p.sawDirected = p.sawDirected || !p.undirected
+		p.report.Undirected = !p.sawDirected
 	}
 	if edge.Type == "" {
 		edge.Type = p.opts.EdgeType

@@ -15,6 +15,8 @@ type xmlReader struct {
 	decoder *xml.Decoder
 	depth   int
 	doc     document
+	// directed is the default of the graph that is being read.
+	directed bool
 }
 
 // element is a start tag.
@@ -26,7 +28,7 @@ type element struct {
 func newXMLReader(in *input) *xmlReader {
 	decoder := xml.NewDecoder(&lineFeeds{r: in.stream()})
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // already UTF-8
-	return &xmlReader{decoder: decoder}
+	return &xmlReader{decoder: decoder, doc: document{undirected: true}, directed: true}
 }
 
 // lineFeeds turns CR and CRLF into LF, as XML does, so that lines are counted right.
