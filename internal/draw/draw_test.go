@@ -136,14 +136,47 @@ func TestBridgesAndOutliers(t *testing.T) {
 }
 
 func TestOverviewSaysWhatItLeftOut(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it lays out the largest overview")
+	}
 	g, l := cliques(t, slices.Concat([]int{12}, slices.Repeat([]int{3}, maxCommunities+9))...)
 	p := drawn(t, g, l, 100)
 	checkApart(t, p)
-	if want := "Left out: 10 smaller communities of up to 3 members, with 30 nodes in all."; len(p.marks) != maxCommunities || !slices.Equal(p.Omissions, []string{want}) {
+	if want := "Left out: 10 smaller communities of up to 3 members, with 30 nodes in all."; len(p.marks) != maxCommunities || p.Omissions[0] != want {
 		t.Errorf("%d marks, and omissions %q", len(p.marks), p.Omissions)
 	}
 	if ratio := p.marks[0].radius / p.marks[1].radius; math.Abs(ratio-2) > 1e-9 || len(p.links) != maxCommunities-1 {
 		t.Errorf("four times the members gave %v times the radius; %d links", ratio, len(p.links))
+	}
+}
+
+// The communities are single nodes: two cliques joined by one edge, and three that
+// have no edge.
+func TestRegionsHoldTiedCommunities(t *testing.T) {
+	const half = regionsFrom / 2
+	var edges []algo.Edge
+	var l Labelling
+	for a := range algo.NodeID(2*half + 3) {
+		l.Communities = append(l.Communities, Community{ID: int64(a), Members: []algo.NodeID{a}})
+		for b := a / half * half; b < a && a < 2*half; b++ {
+			edges = append(edges, algo.Edge{From: a, To: b, Weight: 1})
+		}
+	}
+	packed, err := algo.NewPacked(len(l.Communities), append(edges, algo.Edge{From: 0, To: half, Weight: 2}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := drawn(t, testGraph{Packed: packed}, l, 1)
+	checkApart(t, p)
+	if len(p.regions) != 3 || !p.regions[2].faded || !slices.Equal(p.regionLinks, []link{{0, 1, 2}}) {
+		t.Fatalf("%d regions, joined by %v", len(p.regions), p.regionLinks)
+	}
+	for i, m := range p.marks {
+		for r, region := range p.regions {
+			if inside := distance(m.at, region.centre)+m.radius < region.radius; inside != (r == i/half) {
+				t.Errorf("%s: inside region %d is %v", m.name, r, inside)
+			}
+		}
 	}
 }
 

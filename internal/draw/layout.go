@@ -27,7 +27,7 @@ func (p *Picture) layOutGroups() {
 	for i, g := range p.groups {
 		discs[i].radius = seatSize * (math.Sqrt(float64(len(g.marks))) + 0.6)
 	}
-	pack(discs, p.groupLinks(), groupGap, 0.9)
+	pack(discs, sumLinks(p.links, func(m int) int { return p.marks[m].group }), groupGap, 0.9)
 	for i := range p.groups {
 		p.groups[i].disc = discs[i]
 		p.seat(&p.groups[i], 0, seatSize)
@@ -47,33 +47,14 @@ func (p *Picture) layOutRings() {
 	p.finishNodes()
 }
 
-// layOutOverview draws each community with an area in proportion to its size.
-func (p *Picture) layOutOverview() {
-	const largestRadius, smallestRadius, gap = 70, 2.5, 18
-	discs := make([]disc, len(p.marks))
-	for i, g := range p.groups {
-		discs[i].radius = max(smallestRadius, largestRadius*math.Sqrt(float64(g.size)/float64(p.groups[0].size)))
-	}
-	pack(discs, p.links, gap, 1.6)
-	for i, d := range discs {
-		p.groups[i].disc, p.groups[i].stretch = d, 1
-		p.marks[i].at, p.marks[i].radius = d.centre, d.radius
-	}
-	p.finish()
-}
-
-func (p *Picture) groupLinks() []link {
+// sumLinks adds up the links between different sets of marks, in a fixed order.
+func sumLinks(between []link, setOf func(mark int) int) []link {
 	weights := map[[2]int]float64{}
-	for _, l := range p.links {
-		if a, b := p.marks[l.a].group, p.marks[l.b].group; a != b {
+	for _, l := range between {
+		if a, b := setOf(l.a), setOf(l.b); a != b {
 			weights[[2]int{min(a, b), max(a, b)}] += l.weight
 		}
 	}
-	return linksOf(weights)
-}
-
-// linksOf returns the pairs in a fixed order.
-func linksOf(weights map[[2]int]float64) []link {
 	links := make([]link, 0, len(weights))
 	for _, pair := range slices.SortedFunc(maps.Keys(weights), func(a, b [2]int) int { return cmp.Or(a[0]-b[0], a[1]-b[1]) }) {
 		links = append(links, link{pair[0], pair[1], weights[pair]})
@@ -149,16 +130,24 @@ func (p *Picture) shortenLinks() {
 func (p *Picture) finish() {
 	const margin = 20
 	p.frame = boxAround(point{}, 1, 1)
-	for _, g := range p.groups {
+	for _, g := range slices.Concat(p.groups, p.regions) {
 		p.frame = p.frame.union(boxAround(g.centre, g.radius*g.stretch+margin, g.radius+margin))
 	}
 	for _, m := range p.marks {
 		p.frame = p.frame.union(boxAround(m.at, m.radius+2*margin, m.radius+1.5*margin))
 	}
 	// A small graph gets room around it, rather than being blown up.
-	p.frame = p.frame.union(boxAround(p.frame.low.plus(p.frame.high).times(0.5), 360, 180))
+	p.frame = p.frame.union(boxAround(p.frame.centre(), 360, 180))
+	p.frame = boxAround(p.frame.centre(), 0.51*p.frame.size().x, 0.51*p.frame.size().y)
 	p.fontSize = max(11, p.frame.size().x/105, p.frame.size().y/75)
-	p.colourGroups()
+	if p.regions == nil {
+		colourApart(p.groups)
+	} else {
+		colourApart(p.regions)
+		for i, m := range p.marks {
+			p.groups[i].colour = p.regions[m.region].colour
+		}
+	}
 	p.placeNames()
 }
 
@@ -174,11 +163,11 @@ func isDark(colour string) bool {
 	return 299*(rgb>>16)+587*(rgb>>8&0xff)+114*(rgb&0xff) < 120_000
 }
 
-// colourGroups gives each group the colour that is otherwise farthest from it.
-func (p *Picture) colourGroups() {
+// colourApart gives each group the colour that is otherwise farthest from it.
+func colourApart(groups []group) {
 	users := make([][]disc, len(palette))
-	for i := range p.groups {
-		g := &p.groups[i]
+	for i := range groups {
+		g := &groups[i]
 		if g.colour = fadedColour; g.faded {
 			continue
 		}

@@ -12,7 +12,7 @@ import (
 
 // What an overview holds at most.
 const (
-	maxCommunities = 400
+	maxCommunities = 6000
 	// linksEach is how many of its heaviest ties each community keeps.
 	linksEach = 3
 	// keyBudget is the bytes of keys that a page holds for searching.
@@ -31,16 +31,16 @@ func overviewOf(ctx context.Context, g Graph, l Labelling) (*Picture, error) {
 	p := &Picture{Title: l.Title, overview: true,
 		Summary: " Each circle is a community, with an area by its size and the key of its best-connected member."}
 	markOf := marksOfMembers(drawn)
-	between := map[[2]int]float64{}
-	ranked := make([][]member, len(drawn))
+	var between []link
+	ranked, ties := make([][]member, len(drawn)), make([]float64, len(drawn))
 	for i, c := range drawn {
-		members, ties, total, err := survey(ctx, g, c, markOf, len(drawn))
+		members, total, err := survey(ctx, g, c, markOf, ties)
 		if err != nil {
 			return nil, err
 		}
 		for other := i + 1; other < len(ties); other++ {
 			if ties[other] > 0 {
-				between[[2]int{i, other}] = ties[other]
+				between = append(between, link{i, other, ties[other]})
 			}
 		}
 		ranked[i] = members
@@ -51,7 +51,18 @@ func overviewOf(ctx context.Context, g Graph, l Labelling) (*Picture, error) {
 		}})
 	}
 	p.omitCommunities(l.Communities[len(drawn):])
-	p.keepStrongest(linksOf(between))
+	if len(drawn) >= regionsFrom {
+		if err := p.findRegions(ctx, between); err != nil {
+			return nil, err
+		}
+		p.Summary += " Closely tied communities share a region and its colour."
+	}
+	if p.links = strongest(between, len(drawn)); len(p.links) < len(between) {
+		p.omit("Lines show the %d heaviest ties of each community: %s of %s.", linksEach, count(len(p.links)), count(len(between)))
+	}
+	if len(p.regionLinks) > 0 {
+		p.omit("Ties between regions are summed into bands, the %d heaviest for each region.", linksEach)
+	}
 	p.holdKeys(g, ranked)
 	p.layOutOverview()
 	return p, ctx.Err()
@@ -71,14 +82,15 @@ func marksOfMembers(communities []Community) []uint16 {
 	return markOf
 }
 
-// survey returns a community's members, best connected first, its weight into each
-// drawn community, and its weight in all.
-func survey(ctx context.Context, g Graph, c Community, markOf []uint16, marks int) (members []member, ties []float64, total float64, err error) {
-	members, ties = make([]member, len(c.Members)), make([]float64, marks)
+// survey returns a community's members, best connected first, and its weight in
+// all. It fills ties with the weight into each drawn community.
+func survey(ctx context.Context, g Graph, c Community, markOf []uint16, ties []float64) (members []member, total float64, err error) {
+	members = make([]member, len(c.Members))
+	clear(ties)
 	var arcs []algo.Arc
 	for i, id := range c.Members {
 		if arcs, err = g.Neighbors(ctx, id, arcs[:0]); err != nil {
-			return nil, nil, 0, err
+			return nil, 0, err
 		}
 		members[i].id = id
 		for _, arc := range arcs {
@@ -91,12 +103,12 @@ func survey(ctx context.Context, g Graph, c Community, markOf []uint16, marks in
 		}
 	}
 	slices.SortFunc(members, func(a, b member) int { return cmp.Or(cmp.Compare(b.within, a.within), cmp.Compare(a.id, b.id)) })
-	return members, ties, total, ctx.Err()
+	return members, total, ctx.Err()
 }
 
 func bestConnected(g Graph, members []member) string {
 	var keys []string
-	for _, m := range members[:min(len(members), 8)] {
+	for _, m := range members[:min(len(members), 5)] {
 		keys = append(keys, shortName(g.Key(m.id)))
 	}
 	return strings.Join(keys, ", ")
@@ -126,20 +138,18 @@ func (p *Picture) omitCommunities(rest []Community) {
 	}
 }
 
-// keepStrongest keeps a link if it is among the heaviest of either end.
-func (p *Picture) keepStrongest(links []link) {
-	slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(b.weight, a.weight) })
-	seen := make([]int, len(p.marks))
+// strongest sorts links, and returns those that are among the heaviest of either end.
+func strongest(links []link, ends int) (kept []link) {
+	slices.SortFunc(links, func(x, y link) int { return cmp.Or(cmp.Compare(y.weight, x.weight), x.a-y.a, x.b-y.b) })
+	seen := make([]int, ends)
 	for _, l := range links {
 		if seen[l.a] < linksEach || seen[l.b] < linksEach {
-			p.links = append(p.links, l)
+			kept = append(kept, l)
 		}
 		seen[l.a]++
 		seen[l.b]++
 	}
-	if len(p.links) < len(links) {
-		p.omit("Lines show the %d heaviest ties of each community: %s of %s.", linksEach, count(len(p.links)), count(len(links)))
-	}
+	return kept
 }
 
 // holdKeys takes keys from each community in turn, until the budget is spent.

@@ -32,24 +32,27 @@ func pack(discs []disc, links []link, gap, aspect float64) {
 		order[i], discs[i].centre = i, sunflower(i).times(typical)
 	}
 	pulls := pullsOf(links, len(discs))
+	// The pressure in the middle grows with the number of discs, and must not crush them.
+	ease := min(1, 60/float64(len(discs)))
 	for step := range packSteps {
 		progress := float64(step) / packSteps
 		heat := (1 - progress) * (1 - progress)
-		attract(discs, pulls, 0.3*heat)
+		attract(discs, pulls, 0.3*heat*math.Sqrt(ease))
 		for i := range discs {
 			// Large discs sink to the middle, and small ones gather around them.
-			gravity := (0.004 + 0.02*heat) * min(2, math.Sqrt(discs[i].radius/typical))
+			gravity := ease * (0.004 + 0.02*heat) * min(2, math.Sqrt(discs[i].radius/typical))
 			discs[i].centre.x *= 1 - gravity/(aspect*aspect)
 			discs[i].centre.y *= 1 - gravity
 		}
 		separate(discs, order, gap, 0.1+0.9*progress)
 	}
-	for range packSteps / 10 {
+	scale := math.Inf(1)
+	for step := 0; step < packSteps && scale > 1; step++ {
 		separate(discs, order, gap, 1)
+		scale = 1
+		eachOverlap(discs, order, gap/2, func(_, _ *disc, _ point, distance, wanted float64) { scale = max(scale, wanted/distance) })
 	}
 	// Whatever overlap is left goes by moving all apart in proportion.
-	scale := 1.0
-	eachOverlap(discs, order, gap/2, func(_, _ *disc, _ point, distance, wanted float64) { scale = max(scale, wanted/distance) })
 	for i := range discs {
 		discs[i].centre = discs[i].centre.times(scale)
 	}

@@ -15,8 +15,11 @@ type Picture struct {
 	legend []legendEntry
 	// overview is set when each mark is a community, and marks and groups correspond.
 	overview bool
-	frame    box
-	fontSize float64
+	// regions gather the marks of a large overview.
+	regions     []group
+	regionLinks []link
+	frame       box
+	fontSize    float64
 }
 
 // style is how a mark stands out.
@@ -34,6 +37,7 @@ const (
 type mark struct {
 	name    string
 	group   int
+	region  int
 	style   style
 	weight  float64 // decides its size, and whose name is shown first
 	details [][2]string
@@ -50,7 +54,7 @@ type link struct {
 	weight float64
 }
 
-// group is a community.
+// group is a community, or a region of them.
 type group struct {
 	name  string
 	size  int
@@ -87,6 +91,8 @@ func boxAround(centre point, halfWidth, halfHeight float64) box {
 }
 
 func (b box) size() point { return b.high.minus(b.low) }
+
+func (b box) centre() point { return b.low.plus(b.high).times(0.5) }
 
 func (b box) union(c box) box {
 	return box{point{min(b.low.x, c.low.x), min(b.low.y, c.low.y)}, point{max(b.high.x, c.high.x), max(b.high.y, c.high.y)}}

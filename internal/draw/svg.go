@@ -36,10 +36,15 @@ func escaped(text string) string {
 // WriteSVG writes the picture, with its title above and its legend below.
 func (p *Picture) WriteSVG(w io.Writer) error {
 	size, frame := p.fontSize*1.15, p.frame
+	// Only the summary's first sentence fits above the picture.
+	headline, rest, more := strings.Cut(p.Summary, ". ")
 	notes := p.Omissions
+	if more {
+		headline, notes = headline+".", append(strings.SplitAfter(rest, ". "), notes...)
+	}
 	frame.low.y -= 4.2 * size
 	frame.high.y += 1.6 * size * (float64(len(p.legend)+len(notes)) + 0.5)
-	for _, line := range append([]string{p.Summary}, notes...) {
+	for _, line := range append([]string{headline}, notes...) {
 		frame.high.x = max(frame.high.x, frame.low.x+(textWidth(line)+2)*size)
 	}
 	var c canvas
@@ -47,7 +52,7 @@ func (p *Picture) WriteSVG(w io.Writer) error {
 	c.printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="%s" width="%.0f" height="%.0f" font-family="%s" role="img">`+"\n",
 		viewBox(frame), width, width*frame.size().y/frame.size().x, fontFamily)
 	c.printf("<title>%s</title>\n", escaped(p.Title))
-	c.printf(`<rect x="%.1f" y="%.1f" width="100%%" height="100%%" fill="#fff"/>`+"\n", frame.low.x, frame.low.y)
+	c.printf(`<rect x="%.1f" y="%.1f" width="100%%" height="100%%" rx="%.1f" fill="#fff"/>`+"\n", frame.low.x, frame.low.y, size)
 	p.drawGraph(&c, false)
 
 	left, y := frame.low.x+1.2*size, p.frame.high.y
@@ -56,7 +61,7 @@ func (p *Picture) WriteSVG(w io.Writer) error {
 	}
 	c.printf(`<g font-size="%.1f" fill="%s">`+"\n", size, linkColour)
 	text(left, frame.low.y+2.2*size, fmt.Sprintf(` font-size="%.1f" font-weight="600" fill="%s"`, 1.4*size, inkColour), p.Title)
-	text(left, frame.low.y+3.8*size, "", p.Summary)
+	text(left, frame.low.y+3.8*size, "", headline)
 	for _, entry := range p.legend {
 		y += 1.6 * size
 		c.symbol(entry.style, point{left + 0.5*size, y - 0.85*size}, 0.4*size, fadedColour)
@@ -78,8 +83,13 @@ func viewBox(b box) string {
 // drawGraph draws marks and names in the order of p.marks, on which page.js relies.
 func (p *Picture) drawGraph(c *canvas, interactive bool) {
 	c.printf(`<g id="groups">` + "\n")
-	for _, g := range p.groups {
-		if !p.overview && g.radius > 0 {
+	areas := p.groups
+	if p.overview {
+		areas = p.regions
+		p.drawBands(c)
+	}
+	for _, g := range areas {
+		if g.radius > 0 {
 			c.printf(`<ellipse cx="%.1f" cy="%.1f" rx="%.1f" ry="%.1f" fill="%s" fill-opacity="0.14" stroke="%[5]s" stroke-opacity="0.45"/>`+"\n",
 				g.centre.x, g.centre.y, g.radius*g.stretch, g.radius, g.colour)
 		}
@@ -92,6 +102,19 @@ func (p *Picture) drawGraph(c *canvas, interactive bool) {
 	}
 	c.printf("</g>\n")
 	p.drawNames(c, interactive)
+}
+
+// drawBands runs underneath the regions, with a width by the weight between them.
+func (p *Picture) drawBands(c *canvas) {
+	bands := strongest(slices.Clone(p.regionLinks), len(p.regions))
+	for _, l := range bands {
+		a, b := p.regions[l.a].centre, p.regions[l.b].centre
+		c.printf(`<path stroke="%s" stroke-width="%.1f" stroke-opacity="0.25" d="M%.1f %.1fL%.1f %.1f"/>`+"\n",
+			linkColour, p.fontSize*max(0.1, l.weight/bands[0].weight), a.x, a.y, b.x, b.y)
+	}
+	for _, r := range p.regions {
+		c.printf(`<circle cx="%.1f" cy="%.1f" r="%.1f" fill="#fff"/>`+"\n", r.centre.x, r.centre.y, r.radius)
+	}
 }
 
 func (c *canvas) symbol(s style, at point, radius float64, colour string) {
@@ -127,6 +150,9 @@ func (p *Picture) drawLinks(c *canvas) {
 	paths, crossing := map[pen]*canvas{}, 0.0
 	for _, l := range p.links {
 		a, b := &p.marks[l.a], &p.marks[l.b]
+		if a.region != b.region {
+			continue
+		}
 		key := pen{colour: linkColour}
 		if a.group == b.group {
 			key.colour = p.groups[a.group].colour
@@ -145,10 +171,12 @@ func (p *Picture) drawLinks(c *canvas) {
 	for _, key := range slices.SortedFunc(maps.Keys(paths), comparePens) {
 		width, opacity := 1.1+0.7*float64(key.step), 0.55
 		switch {
+		case p.regions != nil:
+			width, opacity = 2+2*float64(key.step), 0.2+0.1*float64(key.step)
 		case p.overview:
 			width, opacity = 0.5+0.3*float64(key.step*key.step), 0.16+0.11*float64(key.step)
 		case key.colour == linkColour:
-			width, opacity = 0.8*width*math.Sqrt(p.fontSize/11), min(0.45, max(0.08, 3.2/math.Sqrt(crossing)))
+			width, opacity = 0.8*width*math.Sqrt(p.fontSize/11), min(0.45, max(0.04, 3.2/math.Sqrt(crossing)))
 		}
 		c.printf(`<path stroke="%s" stroke-width="%.1f" stroke-opacity="%.2f" d="%s"/>`+"\n", key.colour, width, opacity, paths[key])
 	}
