@@ -1,5 +1,6 @@
 // Package ties is a plugin for kith, as a third party would write one. A tie is
-// strong if its two ends have enough neighbours in common.
+// strong if its two ends have enough neighbours in common, or if it is the only
+// tie of one of them.
 package ties
 
 import (
@@ -85,7 +86,8 @@ func detect(ctx context.Context, g algo.Graph, params plugin.Params, _ algo.Run)
 		for queue := []algo.NodeID{first}; len(queue) > 0; queue = queue[1:] {
 			result.Labels[queue[0]] = uint32(result.Communities)
 			err := n.eachTie(ctx, queue[0], func(other algo.NodeID, shared int) {
-				if shared >= params.Int("shared") && !placed[other] {
+				onlyTie := len(n.sets[queue[0]]) == 1 || len(n.sets[other]) == 1
+				if (onlyTie || shared >= params.Int("shared")) && !placed[other] {
 					placed[other], queue = true, append(queue, other)
 				}
 			})
