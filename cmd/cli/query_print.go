@@ -90,13 +90,15 @@ func valueAsJSON(value any) string {
 	return strings.TrimSuffix(text.String(), "\n")
 }
 
-// encodable spells out nodes and edges, and the floats that JSON lacks.
+// encodable spells out nodes and edges, and the floats that JSON lacks. A whole
+// float keeps its ".0".
 func encodable(value any) any {
 	switch v := value.(type) {
 	case float64:
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			return floatAsText(v)
 		}
+		return json.Number(floatAsText(v))
 	case []any:
 		items := make([]any, len(v))
 		for i, item := range v {
@@ -112,7 +114,7 @@ func encodable(value any) any {
 	case kith.Node:
 		return map[string]any{"key": v.Key, "labels": append([]string{}, v.Labels...), "properties": encodable(v.Properties)}
 	case kith.Edge:
-		return map[string]any{"from": v.From, "to": v.To, "type": v.Type, "weight": v.Weight, "properties": encodable(v.Properties)}
+		return map[string]any{"from": v.From, "to": v.To, "type": v.Type, "weight": encodable(v.Weight), "properties": encodable(v.Properties)}
 	}
 	return value
 }
