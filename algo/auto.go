@@ -30,7 +30,7 @@ func Auto(ctx context.Context, g Graph, _ AutoOptions, run Run) (*Partition, err
 		return nil, err
 	}
 	s := &resolutionSearch{climber: newClimber(p, true, run), model: newPlantedModel(p, run.Threads), effort: thorough}
-	if isLarge(p.totals.Nodes, int64(len(p.to))) {
+	if p.isLarge() {
 		s.effort = brisk
 	}
 	progress := meterFor(run)

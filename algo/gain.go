@@ -30,10 +30,18 @@ func (p pricing) gain(links, volume float64) float64 { return links - p.rate*vol
 // best returns the entry of a merged tally that gains most, or Stay if none
 // gains more than floor.
 func (p pricing) best(t *tally, volume []float64, floor float64) int {
-	pick := Stay
+	if len(t.weights) == 0 {
+		return Stay
+	}
+	// Beside the heaviest entry most lose on their links alone, which spares
+	// looking up their volumes.
+	top := t.top()
+	if t.weights[top] <= floor {
+		return Stay
+	}
+	pick, rival := Stay, p.gain(t.weights[top], volume[t.labels[top]])-2*p.margin
 	for i, links := range t.weights {
-		// Most entries lose on their links alone, which spares looking up a volume.
-		if links <= floor {
+		if links <= floor || links < rival {
 			continue
 		}
 		if gain := p.gain(links, volume[t.labels[i]]); gain > floor+p.margin {
@@ -50,11 +58,14 @@ type modularityMover struct {
 	// unused is the lowest label that no node has had. While there is one, a node
 	// may leave for a community of its own.
 	unused int
+	// moves counts the steps since start.
+	moves int
 }
 
 // start takes the totals of the labels 0 to count-1.
 func (m *modularityMover) start(degree []float64, labels []uint32, count int, rate float64) {
 	m.degree, m.volume, m.rate, m.unused = degree, resized(m.volume, len(labels)), rate, count
+	m.moves = 0
 	clear(m.volume)
 	for node, label := range labels {
 		m.volume[label] += degree[node]
@@ -93,6 +104,7 @@ func (m *modularityMover) apply(s *step) bool {
 	}
 	m.volume[s.from] -= degree
 	m.volume[s.to] += degree
+	m.moves++
 	return true
 }
 

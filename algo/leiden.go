@@ -1,13 +1,17 @@
 package algo
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // LeidenOptions are the settings of Leiden.
 type LeidenOptions struct {
 	// Resolution is γ; 0 means 1. Raise it for smaller communities.
 	Resolution float64
-	// Iterations is how often the method runs, each time from the last result; 0
-	// means 2.
+	// Iterations is how often the method runs, each time from the last result. 0
+	// means twice, or once on a graph with more than 2¹⁸ arcs and nodes in which
+	// fewer than one node in 10,000 then wants to move.
 	Iterations int
 }
 
@@ -36,8 +40,18 @@ func Leiden(ctx context.Context, g Graph, options LeidenOptions, run Run) (*Part
 	}
 	c, progress := newClimber(p, true, run), meterFor(run)
 	labels, count := identity(p.totals.Nodes), p.totals.Nodes
-	for left := iterations; left > 0; left-- {
-		if count, err = c.climb(ctx, labels, count, resolution, progress.take(1/float64(left))); err != nil {
+	mayRest := options.Iterations == 0 && p.isLarge()
+	for done := range iterations {
+		share, moved := progress.take(1/float64(iterations-done)), slices.Clone(labels)
+		movedCount, err := c.move(ctx, p, moved, count, resolution, share.take(levelShare))
+		if err != nil {
+			return nil, err
+		}
+		if mayRest && done > 0 && !c.stirred() {
+			break
+		}
+		labels = moved
+		if count, err = c.ascend(ctx, labels, movedCount, resolution, share); err != nil {
 			return nil, err
 		}
 	}

@@ -37,16 +37,21 @@ func newClimber(g *Packed, refines bool, run Run) *climber {
 // climb improves dense labels in place, and returns how many communities they
 // then have. They end up numbered in the order of their first nodes.
 func (c *climber) climb(ctx context.Context, labels []uint32, count int, resolution float64, progress meter) (int, error) {
+	count, err := c.move(ctx, c.graph, labels, count, resolution, progress.take(levelShare))
+	if err != nil {
+		return 0, err
+	}
+	return c.ascend(ctx, labels, count, resolution, progress)
+}
+
+// ascend is the rest of a climb, once the graph's own nodes have moved.
+func (c *climber) ascend(ctx context.Context, labels []uint32, count int, resolution float64, progress meter) (int, error) {
 	g, rate := c.graph, rateOf(resolution, c.graph.totals.Weight)
 	// From here on labels holds each node's node in g, and communities the
 	// communities of those.
 	communities := slices.Clone(labels)
 	refill(labels, len(labels))
 	for range mostLevels {
-		var err error
-		if count, err = c.move(ctx, g, communities, count, rate, progress.take(levelShare)); err != nil {
-			return 0, err
-		}
 		if count == g.totals.Nodes {
 			return renumber(labels), nil
 		}
@@ -65,15 +70,19 @@ func (c *climber) climb(ctx context.Context, labels []uint32, count int, resolut
 			lifted[part] = communities[node]
 		}
 		communities = lifted
+		if count, err = c.move(ctx, g, communities, count, resolution, progress.take(levelShare)); err != nil {
+			return 0, err
+		}
 	}
 	c.capped = true
 	return renumber(labels), nil
 }
 
 // move settles the nodes of one level, and leaves their labels dense.
-func (c *climber) move(ctx context.Context, g *Packed, labels []uint32, count int, rate float64, progress meter) (int, error) {
-	c.mover.start(g.degree, labels, count, rate)
+func (c *climber) move(ctx context.Context, g *Packed, labels []uint32, count int, resolution float64, progress meter) (int, error) {
+	c.mover.start(g.degree, labels, count, rateOf(resolution, g.totals.Weight))
 	c.sweeper.restart(g.source(c.threads), labels, &c.mover, dice(c.dice.next()))
+	c.sweeper.coarse = g != c.graph
 	settled, err := c.sweeper.settle(ctx, defaultSweeps, progress)
 	if err != nil {
 		return 0, err
@@ -81,6 +90,9 @@ func (c *climber) move(ctx context.Context, g *Packed, labels []uint32, count in
 	c.capped = c.capped || !settled
 	return renumber(labels), nil
 }
+
+// stirred reports whether the last level took more than a move for every 10,000 nodes.
+func (c *climber) stirred() bool { return c.mover.moves > c.sweeper.linked/10_000 }
 
 // parts returns dense labels for the groups that become the next level's nodes.
 func (c *climber) parts(ctx context.Context, g *Packed, communities []uint32, count int, rate float64) ([]uint32, int, error) {

@@ -1,9 +1,6 @@
 package algo
 
-import (
-	"context"
-	"math"
-)
+import "context"
 
 // LPAOptions are the settings of LPA.
 type LPAOptions struct {
@@ -95,12 +92,10 @@ func (t *tally) vote(redraw bool, d *dice) verdict {
 
 // heaviest returns the most weight that any label of a merged tally has.
 func (t *tally) heaviest() float64 {
-	// Floats that are not negative sort as their bits do, which compare faster.
-	best := math.Float64bits(t.ownWeight)
-	for _, weight := range t.weights {
-		best = max(best, math.Float64bits(weight))
+	if len(t.weights) == 0 {
+		return t.ownWeight
 	}
-	return math.Float64frombits(best)
+	return max(t.ownWeight, t.weights[t.top()])
 }
 
 // LPARule returns the move rule of LPA, GCLPA and ILILPA, which differ only in

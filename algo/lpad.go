@@ -129,9 +129,6 @@ func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progre
 		// late foothold is common.
 		footholdSweep, footholdNodes = 5, 500
 	)
-	if isLarge(s.src.nodes, s.src.arcs) {
-		sweeps = min(sweeps, largeSweeps)
-	}
 	height, reached := m.total(), 0
 	for used < sweeps && used-reached < patience {
 		used++
@@ -140,7 +137,8 @@ func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progre
 		if err != nil || unsettled <= s.slack() {
 			return err == nil, used, err
 		}
-		if used >= footholdSweep && s.linked >= footholdNodes && unsettled > s.linked-s.linked/100 {
+		noFoothold := used >= footholdSweep && s.linked >= footholdNodes && unsettled > s.linked-s.linked/100
+		if noFoothold || used >= largeSweeps && isLarge(s.linked, s.src.arcs) {
 			break
 		}
 		if now := m.total(); now > height+leastRise*math.Abs(height) {

@@ -132,6 +132,8 @@ func (p *Packed) checkNode(node NodeID) error {
 // spans cuts the graph for work that takes time in step with the arcs.
 func (p *Packed) spans() spans { return spansOf(p.totals.Nodes, int64(len(p.to))) }
 
+func (p *Packed) isLarge() bool { return isLarge(p.totals.Nodes, int64(len(p.to))) }
+
 // workers returns how many goroutines share a pass over the graph.
 func (p *Packed) workers(threads int) int {
 	return workersFor(threads, int64(len(p.to)+p.totals.Nodes))

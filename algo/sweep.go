@@ -65,6 +65,8 @@ type sweeper struct {
 	// confirms is for a rule under which a distant move can unsettle a node. A
 	// quiet sweep then counts only if it visited every node.
 	confirms bool
+	// coarse is for a graph whose nodes are groups of another's.
+	coarse bool
 
 	// crowded is set while most nodes move, when looking for those is a waste.
 	crowded bool
@@ -119,6 +121,10 @@ func (s *sweeper) wakeAll() {
 func (s *sweeper) slack() int {
 	if !isLarge(s.src.nodes, s.src.arcs) {
 		return 0
+	}
+	if s.coarse {
+		// Each move wakes a whole list, so the longer the lists, the dearer the last moves.
+		return min(max(s.linked/1000, int(s.src.arcs/6000)), s.linked/25)
 	}
 	return s.linked / 1000
 }

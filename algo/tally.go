@@ -152,6 +152,18 @@ func (t *tally) merge(limit int) {
 	t.labels, t.weights = labels[:used], weights[:used]
 }
 
+// top returns the index of a heaviest entry, of which there must be one.
+func (t *tally) top() int {
+	// Floats that are not negative sort as their bits do, which compare faster.
+	top, most := 0, uint64(0)
+	for i, weight := range t.weights {
+		if bits := math.Float64bits(weight); bits > most {
+			top, most = i, bits
+		}
+	}
+	return top
+}
+
 // table returns an empty table in which a label's first slot is label·factor
 // shifted down. Where there are few labels, each has a slot of its own.
 func (t *tally) table(limit int) (cells []tallyCell, factor, shift uint32) {

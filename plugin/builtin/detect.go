@@ -27,8 +27,8 @@ func init() {
 		Name: "leiden",
 		Doc:  "Finds the highest modularity, at a resolution of your choice. On a large graph it merges small communities.",
 		Params: []plugin.Param{resolutionParam, {
-			Name: "iterations", Kind: plugin.Int, Default: 2, Min: plugin.Inclusive(1), Max: plugin.Inclusive(1000),
-			Doc: "How often the method runs, each time from the last result.",
+			Name: "iterations", Kind: plugin.Int, Min: plugin.Inclusive(1), Max: plugin.Inclusive(1000),
+			Doc: "How often the method runs, each time from the last result. By default twice, or once on a large graph in which hardly a node then wants to move.",
 		}},
 		Detect: func(ctx context.Context, g algo.Graph, p plugin.Params, run algo.Run) (*algo.Partition, error) {
 			return algo.Leiden(ctx, g, algo.LeidenOptions{Resolution: p.Float("resolution"), Iterations: p.Int("iterations")}, run)
