@@ -46,11 +46,7 @@ func (o *Outcome) Write(tx, seen *store.Tx, name string, live bool) (ids []uint3
 	if err != nil {
 		return nil, err
 	}
-	fitted := map[string]any{}
-	for name, value := range o.Fitted {
-		fitted[name] = value
-	}
-	if meta.Fitted, err = property.Encode(fitted); err != nil {
+	if err := o.KeepFitted(meta); err != nil {
 		return nil, err
 	}
 	meta.Pairs, meta.Resolution = o.Graph.Totals().Pairs, o.Fitted["resolution"]
@@ -66,6 +62,17 @@ func (o *Outcome) Write(tx, seen *store.Tx, name string, live bool) (ids []uint3
 		o.fill(fresh, ids)
 	})
 	return ids, err
+}
+
+// KeepFitted records in a labelling the values that the method derived.
+func (o *Outcome) KeepFitted(meta *labels.Meta) (err error) {
+	fitted := map[string]any{}
+	for name, value := range o.Fitted {
+		fitted[name] = value
+	}
+	meta.Fitted, err = property.Encode(fitted)
+	meta.FittedPairs = o.Graph.Totals().Pairs
+	return err
 }
 
 // Number gives each community without an id the next one, largest first.

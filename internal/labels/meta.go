@@ -42,6 +42,8 @@ type Meta struct {
 	Outputs    []Output `msgpack:"outputs"`
 	Live       bool     `msgpack:"live"`
 	Stale      bool     `msgpack:"stale"`
+	// FittedPairs is what Pairs was when Fitted was derived.
+	FittedPairs int64 `msgpack:"fitted_pairs"`
 	// Resolution is the one last used, or 0 if the method has none.
 	Resolution float64 `msgpack:"resolution"`
 

@@ -84,6 +84,7 @@ func follow(tx *store.Tx, index *labels.Index, spec detect.Spec, changes *store.
 		work += commitWork / 10
 	}
 	r.makeRule()
+	r.refit()
 	r.schedule(changes)
 	r.regain(work, changes.Last)
 	r.publish(true)

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -48,6 +49,28 @@ func (r *repair) add(g *region, start uint32, limit int) {
 			if _, in := g.lists[arc.To]; !in && r.label(arc.To) == id {
 				frontier.push(arc.To)
 			}
+		}
+	}
+}
+
+// addNeighbors adds the few communities to which a region is most strongly tied,
+// if by at least this weight.
+func (r *repair) addNeighbors(g *region, least float64) {
+	const most = 3
+	ties, entry := map[uint32]float64{}, map[uint32]uint32{}
+	for _, node := range slices.Sorted(maps.Keys(g.lists)) {
+		for _, arc := range g.lists[node] {
+			if id := r.label(arc.To); g.taken[id] == 0 && !r.frozen(id) {
+				ties[id] += arc.Weight
+				entry[id] = arc.To
+			}
+		}
+	}
+	maps.DeleteFunc(ties, func(_ uint32, weight float64) bool { return weight < least })
+	ids := slices.SortedFunc(maps.Keys(ties), func(a, b uint32) int { return cmp.Or(cmp.Compare(ties[b], ties[a]), cmp.Compare(a, b)) })
+	for _, id := range ids[:min(most, len(ids))] {
+		if !r.skipHub(entry[id]) {
+			r.add(g, entry[id], g.cost+regionWork/2/most)
 		}
 	}
 }
@@ -104,9 +127,10 @@ func (r *repair) regroup(node uint32) {
 	g := newRegion()
 	if modular = modular && len(r.index.Outputs) == 0; modular {
 		r.add(g, node, regionWork)
+		r.addNeighbors(g, rivalShare*c.Volume.Value())
 	} else {
 		r.add(g, node, regionWork/2)
-		r.addNeighbors(g)
+		r.addNeighbors(g, 0)
 	}
 	if r.err != nil {
 		return
@@ -126,7 +150,7 @@ func (r *repair) regroup(node uint32) {
 		}
 	}
 	if modular {
-		r.repack(g, id, rule.Resolution())
+		r.repack(g, rule.Resolution())
 	} else {
 		r.rerun(g)
 	}

@@ -2,33 +2,9 @@ package live
 
 import (
 	"cmp"
-	"maps"
-	"slices"
 
 	"github.com/kithdb/kith/internal/detect"
 )
-
-// neighborsRerun is how many neighbouring communities join a region.
-const neighborsRerun = 3
-
-// addNeighbors adds the communities to which a region is most strongly tied.
-func (r *repair) addNeighbors(g *region) {
-	ties, entry := map[uint32]float64{}, map[uint32]uint32{}
-	for _, node := range slices.Sorted(maps.Keys(g.lists)) {
-		for _, arc := range g.lists[node] {
-			if id := r.label(arc.To); g.taken[id] == 0 && !r.frozen(id) {
-				ties[id] += arc.Weight
-				entry[id] = arc.To
-			}
-		}
-	}
-	ids := slices.SortedFunc(maps.Keys(ties), func(a, b uint32) int { return cmp.Or(cmp.Compare(ties[b], ties[a]), cmp.Compare(a, b)) })
-	for _, id := range ids[:min(neighborsRerun, len(ids))] {
-		if !r.skipHub(entry[id]) {
-			r.add(g, entry[id], g.cost+regionWork/2/neighborsRerun)
-		}
-	}
-}
 
 // rerun applies the method itself to a region.
 func (r *repair) rerun(g *region) {
@@ -81,21 +57,13 @@ func (r *repair) rejoin(g *region, groups []uint32, count int) []uint32 {
 // inherit gives each remaining group the community that it overlaps most, so
 // that a node stays put unless it must move, or else a new one.
 func (r *repair) inherit(g *region, groups, targets []uint32) {
-	var overlaps []detect.Overlap
-	position := map[[2]uint32]int{}
+	var overlaps overlapCounter
 	for i, node := range g.nodes {
-		id := r.label(node)
-		if targets[groups[i]] != 0 || g.taken[id] < r.community(id).Size {
-			continue
+		if id := r.label(node); targets[groups[i]] == 0 && g.taken[id] == r.community(id).Size {
+			overlaps.add(id, groups[i], 1)
 		}
-		pair := [2]uint32{id, groups[i]}
-		if _, ok := position[pair]; !ok {
-			position[pair] = len(overlaps)
-			overlaps = append(overlaps, detect.Overlap{Old: id, New: groups[i]})
-		}
-		overlaps[position[pair]].Count++
 	}
-	inherited := detect.Match(overlaps)
+	inherited := detect.Match(overlaps.list)
 	for group := range targets {
 		if targets[group] = cmp.Or(targets[group], inherited[uint32(group)]); targets[group] == 0 {
 			targets[group] = r.newCommunity()
