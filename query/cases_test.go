@@ -67,7 +67,7 @@ func runFile(t *testing.T, run runner, file string) {
 	}
 }
 
-func readCase(t *testing.T, block string) (text string, params map[string]any, want string) {
+func readCase(t testing.TB, block string) (text string, params map[string]any, want string) {
 	text, want, ok := strings.Cut(block, "\n----")
 	if !ok {
 		t.Fatalf("no ---- in the case %s", block)
