@@ -34,6 +34,10 @@ func detect(name string, in *input) (Format, error) {
 	if format, err := detectByContent(in); format != "" || err != nil {
 		return format, err
 	}
+	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".adjlist") {
+		return "", errors.New("kith does not read networkx's adjacency lists; save the graph with write_edgelist, " +
+			"or pass --format edgelist if each row is an edge")
+	}
 	switch named := FormatOfName(name); named {
 	case CSV, TSV:
 		return EdgeList, nil

@@ -195,7 +195,7 @@ func (t *edgeTable) weightByPosition() error {
 		t.p.warn("column 3 looks like timestamps, such as %s, and was left out; --weight 3 reads it as weights", excerpt(values[0]))
 	case len(values) == len(t.sample) && len(values) > 1 && all(values, isWord):
 		return &LineError{t.sample[0].line, errors.New("column 3 holds text such as " + excerpt(values[0]) +
-			", not weights; --type-column 3 reads it as edge types, and --ignore-weights leaves it out")}
+			", not weights; --type-column 3 reads it as edge types, --target 3 as nodes, and --ignore-weights leaves it out")}
 	default:
 		c.role, t.weight = roleWeight, 2
 	}

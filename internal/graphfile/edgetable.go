@@ -65,6 +65,10 @@ func (p *parser) edgeDelimiter(in *input, konect bool) (byte, error) {
 
 func (t *edgeTable) findLayout() error {
 	rows := sampleRows(t.in, t.delimiter, math.MaxInt)
+	if t.p.opts.Source == "" && isAdjacencyMatrix(rows) {
+		return errors.New("the table looks like an adjacency matrix, which kith reads only as Matrix Market or Pajek; " +
+			"if each row is an edge, name its ends with --source and --target")
+	}
 	header, data, err := t.p.findEdgeHeader(rows)
 	if err != nil {
 		return err
@@ -115,7 +119,7 @@ func (t *edgeTable) read() error {
 		return t.p.emitEdge(it)
 	})
 	if t.unweighted > 0 && t.header != nil {
-		t.p.warn("%d rows have no weight and count as 1", t.unweighted)
+		t.p.warn("rows without a weight count as 1, %d in all", t.unweighted)
 	}
 	return err
 }

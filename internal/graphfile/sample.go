@@ -201,3 +201,19 @@ func mostlyNumbers(values []string) bool {
 	}
 	return 2*numbers > len(values)
 }
+
+// isAdjacencyMatrix looks for a square of numbers with zeros on its diagonal, or
+// for a header that repeats the first column. The sample may lack the last rows.
+func isAdjacencyMatrix(rows []row) bool {
+	const smallest = 4
+	if len(rows) < smallest || len(rows) > len(rows[0].fields) {
+		return false
+	}
+	hollow, headed := true, true
+	for i, r := range rows {
+		diagonal, isFloat := plainFloat(cell(r.fields, i))
+		hollow = hollow && isFloat && diagonal == 0 && len(r.fields) == len(rows[0].fields)
+		headed = headed && (i == 0 || r.fields[0] == rows[0].fields[i] && all(r.fields[1:], func(f string) bool { return f == "" || isNumber(f) }))
+	}
+	return hollow || headed && !isNumber(rows[0].fields[0])
+}

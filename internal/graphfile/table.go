@@ -154,7 +154,11 @@ func (t *table) claimProperties() {
 }
 
 func (t *table) guessKind(c *column, values []string) {
-	if c.kind = kindOfColumn(values, c.numbers); c.kind != kindText || !all(values, isNumber) {
+	if c.kind = kindOfColumn(values, c.numbers); c.kind != kindText || !mostlyNumbers(values) {
+		return
+	}
+	if i := slices.IndexFunc(values, func(v string) bool { return !isNumber(v) && !isMissing(v) }); i >= 0 {
+		t.p.warn("column %s is kept as text, since %s is not a number", excerpt(c.name), excerpt(values[i]))
 		return
 	}
 	for _, value := range values {
@@ -168,10 +172,10 @@ func (t *table) guessKind(c *column, values []string) {
 func (t *table) describe() []Column {
 	var described []Column
 	for i, c := range t.columns {
-		if c.name != "" || c.role != roleIgnored && len(t.values(i)) > 0 {
+		if c.name != "" || t.header == nil && c.role != roleIgnored && len(t.values(i)) > 0 {
 			described = append(described, Column{strings.Clone(c.title()), c.role})
 		} else if i < len(t.header) && c.role != roleIgnored {
-			described = append(described, Column{c.title(), c.role})
+			described = append(described, Column{cmp.Or(strings.Clone(t.header[i]), c.title()), c.role})
 		}
 	}
 	return described
@@ -203,7 +207,7 @@ func (t *table) each(visit func(line int, fields []string) error) error {
 		}
 	}
 	if t.markedRows > 0 {
-		t.p.warn("%d rows that start with # or %% were read as data; a comment has a space after the mark", t.markedRows)
+		t.p.warn("rows that start with # or %% were read as data, %d in all; a comment has a space after the mark", t.markedRows)
 	}
 	return t.in.err()
 }

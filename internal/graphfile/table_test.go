@@ -92,6 +92,15 @@ var headerCases = []readCase{
 func TestHeaders(t *testing.T) { runCases(t, headerCases) }
 
 var columnCases = []readCase{
+	{name: "matrix", text: "0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0", wantErr: "adjacency matrix"},
+	{name: "matrix with names", text: ",a,b,c\na,0,1,\nb,1,0,1\nc,,1,0", wantErr: "adjacency matrix"},
+	{name: "square of edges", text: "0 1 1 9\n1 0 1 9\n1 2 0 9\n2 3 1 0", opts: Options{Source: "1"}, want: "0>1 1>0 1>2*0 2>3"},
+	{name: "adjacency lists", file: "g.adjlist", text: "1 2 3\n2 3", wantErr: "write_edgelist"},
+	{name: "arrows", text: "a -> b\nb -> c", opts: Options{Target: "3"}, want: "a>b b>c"},
+	{
+		name: "a word among numbers", text: "from,to,n\na,b,1\nb,c,2\nc,a,few",
+		want: `a>b{"n":"1"} b>c{"n":"2"} c>a{"n":"few"}`, warning: `"few" is not a number`,
+	},
 	{name: "timestamps", text: "1 2 1082040961\n3 4 1082155839\n", want: "1>2 3>4", warning: "--weight 3"},
 	{name: "milliseconds", text: "1,2,1082040961000\n3,4,1082155839000\n", want: "1>2 3>4", warning: "timestamps"},
 	{name: "dates", text: "a,b,2020-01-02\nb,c,2021-01-02\n", want: "a>b b>c", warning: "timestamps"},
