@@ -39,10 +39,10 @@ var querySets = []struct {
 func localTable(ctx context.Context, datasets string, w io.Writer) error {
 	columns := slices.Concat(ourLocals, networkitLocals)
 	fmt.Fprintf(w, "Mean F1 against the start node's known community; the last %d columns are NetworKit's recorded figures\n\n", len(networkitLocals))
-	fmt.Fprintf(w, "| graph | %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat(" --- |", 1+len(columns)))
+	printHeader(w, columns)
 	means := make([]float64, len(columns))
 	for _, set := range querySets {
-		scores, err := localScores(ctx, datasets, set.name)
+		scores, err := querySetScores(ctx, datasets, set.name)
 		if err != nil {
 			return fmt.Errorf("%s: %w", set.name, err)
 		}
@@ -53,10 +53,15 @@ func localTable(ctx context.Context, datasets string, w io.Writer) error {
 		}
 	}
 	printScores(w, "mean", means)
-	return nil
+	fmt.Fprintln(w)
+	return unseenTable(ctx, datasets, w)
 }
 
-func localScores(ctx context.Context, datasets, name string) ([]float64, error) {
+func printHeader(w io.Writer, columns []string) {
+	fmt.Fprintf(w, "| graph | %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat(" --- |", 1+len(columns)))
+}
+
+func querySetScores(ctx context.Context, datasets, name string) ([]float64, error) {
 	data, err := testgraph.Read(datasets, name)
 	if err != nil {
 		return nil, err
@@ -64,7 +69,12 @@ func localScores(ctx context.Context, datasets, name string) ([]float64, error) 
 	if len(data.Queries) == 0 {
 		return nil, fmt.Errorf("no queries in %s", datasets)
 	}
-	g, err := algo.NewPacked(data.Nodes(), data.Edges)
+	return localScores(ctx, data.Nodes(), data.Edges, data.Queries)
+}
+
+// localScores returns the mean F1 of each of ourLocals.
+func localScores(ctx context.Context, nodes int, edges []algo.Edge, queries []testgraph.Query) ([]float64, error) {
+	g, err := algo.NewPacked(nodes, edges)
 	if err != nil {
 		return nil, err
 	}
@@ -74,13 +84,13 @@ func localScores(ctx context.Context, datasets, name string) ([]float64, error) 
 		if err != nil {
 			return nil, err
 		}
-		for _, query := range data.Queries {
+		for _, query := range queries {
 			// The limit is the one that a database applies by default.
 			c, err := l.Run(ctx, g, []algo.NodeID{query.Start}, plugin.Params{}, algo.Limits{Size: 1000})
 			if err != nil {
 				return nil, err
 			}
-			scores[i] += algo.AccuracyOf(c.Members, query.Members).F1 / float64(len(data.Queries))
+			scores[i] += algo.AccuracyOf(c.Members, query.Members).F1 / float64(len(queries))
 		}
 	}
 	return scores, nil

@@ -79,7 +79,7 @@ func (s *session) run(ctx context.Context, args []string) error {
 	}
 	parser := &cli.App{
 		Name:                      programName,
-		Commands:                  program.Subcommands,
+		Commands:                  []*cli.Command{program.Command(c.path[0])},
 		Writer:                    s.out,
 		ErrWriter:                 s.stderr,
 		Metadata:                  map[string]any{sessionKey: s},
@@ -120,8 +120,14 @@ func complete(command *cli.Command) *cli.Command {
 	if len(command.Subcommands) > 0 {
 		return command
 	}
+	own := map[string]bool{}
+	for _, flag := range command.Flags {
+		for _, name := range flag.Names() {
+			own[name] = true
+		}
+	}
 	for _, flag := range slices.Concat(commonFlags(), fromFlags()) {
-		if findFlag(command.Flags, flag.Names()[0]) == nil {
+		if !own[flag.Names()[0]] {
 			command.Flags = append(command.Flags, flag)
 		}
 	}

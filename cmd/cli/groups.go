@@ -1,10 +1,12 @@
 package cli
 
 import (
-	"bufio"
+	"cmp"
 	"encoding/csv"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -12,6 +14,7 @@ import (
 	"github.com/kithdb/kith"
 	"github.com/kithdb/kith/algo"
 	"github.com/kithdb/kith/internal/safetext"
+	"github.com/kithdb/kith/internal/suggest"
 )
 
 func truthFlag() cli.Flag {
@@ -22,6 +25,8 @@ func truthFlag() cli.Flag {
 type groups struct {
 	of      map[string]uint32
 	numbers map[string]uint32
+	// members is the inverse of of, once accuracyOf has needed it.
+	members map[uint32][]string
 }
 
 func (g *groups) set(key, group string) {
@@ -37,15 +42,16 @@ func (s *session) truth(db *kith.DB) (known *groups, err error) {
 		return nil, nil
 	}
 	err = db.View(s.ctx, func(tx *kith.Tx) error {
-		known, err = readGroups(tx, s.String("truth"))
+		known, err = s.readGroups(tx, s.String("truth"))
 		return err
 	})
 	return known, err
 }
 
 // readGroups reads a file, if there is one of that name, or else a node property.
-func readGroups(tx *kith.Tx, source string) (*groups, error) {
-	g := &groups{map[string]uint32{}, map[string]uint32{}}
+func (s *session) readGroups(tx *kith.Tx, source string) (*groups, error) {
+	s.bar.report("reading", -1)
+	g := &groups{of: map[string]uint32{}, numbers: map[string]uint32{}}
 	if info, err := os.Stat(source); err == nil && !info.IsDir() {
 		if err := g.readFile(tx, source); err != nil || len(g.of) > 0 {
 			return g, err
@@ -60,40 +66,58 @@ func readGroups(tx *kith.Tx, source string) (*groups, error) {
 			g.set(node.Key, fmt.Sprint(value))
 		}
 	}
-	if len(g.of) == 0 {
-		return nil, fmt.Errorf("%q is neither a file nor a property of any node", source)
+	if len(g.of) > 0 {
+		return g, nil
 	}
-	return g, nil
+	stats, err := tx.Stats()
+	known := slices.Sorted(maps.Keys(stats.Properties))
+	for _, labelling := range stats.Labellings {
+		known = append(known, labelling.Name)
+	}
+	known = slices.DeleteFunc(known, func(name string) bool { return name == source })
+	return nil, cmp.Or(err, fmt.Errorf("%q is neither a file nor a property of any node%s", source, suggest.Hint(source, known)))
 }
 
 // readFile passes over the rows of nodes that the graph lacks, a header among them.
 func (g *groups) readFile(tx *kith.Tx, path string) error {
+	keys, names, err := readPairs(path)
+	const batch = 4096
+	for i := 0; err == nil && i < len(keys); i++ {
+		if i%batch == 0 {
+			tx.Prefetch(keys[i:min(i+batch, len(keys))]...)
+		}
+		var known bool
+		if known, err = tx.HasNode(keys[i]); known {
+			g.set(keys[i], names[i])
+		}
+	}
+	return err
+}
+
+// readPairs returns the first two columns of a file.
+func readPairs(path string) (keys, names []string, err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	defer func() { _ = file.Close() }() // It was only read.
-	lines := bufio.NewScanner(file)
-	lines.Buffer(nil, longestLine)
-	for number := 1; lines.Scan(); number++ {
-		line := strings.TrimPrefix(lines.Text(), "\ufeff")
-		if strings.TrimSpace(line) == "" || isComment(line) {
-			continue
+	err = scanLines(file, func(number int, line string) error {
+		if isComment(line) {
+			return nil
 		}
 		fields, err := splitFields(line)
 		if err != nil || len(fields) < 2 {
-			return fmt.Errorf("%s: line %d: expected a node and its group, found %.80q", path, number, line)
+			return fmt.Errorf("line %d: expected a node and its group, found %.80q", number, line)
 		}
-		if known, err := tx.HasNode(fields[0]); err != nil {
-			return err
-		} else if known {
-			g.set(fields[0], fields[1])
-		}
+		keys, names = append(keys, fields[0]), append(names, fields[1])
+		return nil
+	})
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return lines.Err()
+	return keys, names, nil
 }
 
-// isComment tells "# a remark" and "%% a remark" from a key such as "#golang".
 func isComment(line string) bool {
 	line = strings.TrimSpace(line) + " "
 	return (line[0] == '#' || line[0] == '%') && (line[1] == ' ' || line[1] == '\t' || line[1] == line[0])
@@ -186,12 +210,16 @@ func (g *groups) accuracyOf(key string, members []string) *accuracy {
 	if !ok {
 		return nil
 	}
+	if g.members == nil {
+		g.members = map[uint32][]string{}
+		for other, its := range g.of {
+			g.members[its] = append(g.members[its], other)
+		}
+	}
 	numbers := map[string]algo.NodeID{}
 	var known, found []algo.NodeID
-	for other, its := range g.of {
-		if its == group {
-			numbers[other], known = algo.NodeID(len(known)), append(known, algo.NodeID(len(known)))
-		}
+	for i, other := range g.members[group] {
+		numbers[other], known = algo.NodeID(i), append(known, algo.NodeID(i))
 	}
 	for i, member := range members {
 		number, ok := numbers[member]

@@ -52,6 +52,7 @@ func runLocal(s *session) error {
 		if err != nil {
 			return err
 		}
+		s.bar.clear()
 		search := localSearch{session: s, db: db, options: options, known: known}
 		if s.Bool("together") {
 			return search.together()

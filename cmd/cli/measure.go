@@ -45,7 +45,7 @@ type measuresJSON struct {
 }
 
 func (s *session) measure(tx *kith.Tx, known *groups) error {
-	given, err := readGroups(tx, s.Args().First())
+	given, err := s.readGroups(tx, s.Args().First())
 	if err != nil {
 		return err
 	}
@@ -53,6 +53,7 @@ func (s *session) measure(tx *kith.Tx, known *groups) error {
 	if err != nil {
 		return err
 	}
+	s.bar.report("measuring", -1)
 	out := measuresJSON{Communities: len(given.numbers)}
 	labels := make([]uint32, g.Totals().Nodes)
 	for node := range labels {

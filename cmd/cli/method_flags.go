@@ -72,6 +72,7 @@ func (s *session) withNearest(db *kith.DB, err error, keys ...string) error {
 	if !errors.Is(err, kith.ErrNodeNotFound) || strings.Contains(err.Error(), "did you mean") {
 		return err
 	}
+	s.bar.report("searching", -1)
 	// Without the suggestion, the error is still the right one.
 	_ = db.View(s.ctx, func(tx *kith.Tx) error {
 		g, failure := tx.Graph()

@@ -53,12 +53,17 @@ func (s *session) openInput(path string) (io.ReadCloser, error) {
 
 const longestLine = 1 << 20
 
-// eachLine visits the lines of standard input that are not empty.
+// eachLine is scanLines on standard input.
 func (s *session) eachLine(visit func(number int, line string) error) error {
 	if s.String("from") == "-" {
 		return usagef("--from and %s cannot both read standard input", s.Command.Name)
 	}
-	lines := bufio.NewScanner(s.input())
+	return scanLines(s.input(), visit)
+}
+
+// scanLines visits the lines that are not empty.
+func scanLines(input io.Reader, visit func(number int, line string) error) error {
+	lines := bufio.NewScanner(input)
 	lines.Buffer(nil, longestLine)
 	number := 1
 	for ; lines.Scan(); number++ {
