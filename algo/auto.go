@@ -17,8 +17,9 @@ type AutoOptions struct{}
 // steps while the evidence rises, and then narrows in on the best. If no partition
 // has evidence, the resolution is at least 1, and a note says that the graph has no
 // more structure than chance, unless it is small and its modularity stands clear of
-// that of rewired copies. On a large graph Auto tries at most four resolutions, at
-// the cost of one iteration of Leiden each, and improves the best by one to four.
+// that of rewired copies. On a graph with more than 2¹⁸ arcs and nodes the trials
+// are runs of Louvain that share their first level, and Leiden improves only the
+// best, which takes two to four times as long as Leiden alone.
 //
 // Fitted reports "resolution" and, unless there is that note, Newman's estimate
 // for the result as "planted_resolution".
@@ -37,7 +38,7 @@ func Auto(ctx context.Context, g Graph, _ AutoOptions, run Run) (*Partition, err
 	if err := s.search(ctx, progress.take(0.85)); err != nil {
 		return nil, err
 	}
-	chosen, err := s.polish(ctx, *s.choice(), progress)
+	chosen, err := s.polish(ctx, s.choice(), progress)
 	if err != nil {
 		return nil, err
 	}

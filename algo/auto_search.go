@@ -20,32 +20,18 @@ const (
 	// plateau is the relative difference in evidence below which a finer search
 	// between two resolutions is not worth its time.
 	plateau = 0.002
+	headway = 0.01
+	// mostTrials ends a search that is still making headway.
+	mostTrials = 16
 )
-
-// trial is the partition at one resolution.
-type trial struct {
-	at     float64
-	labels []uint32
-	count  int
-	plantedFit
-}
-
-func (t *trial) tenable() bool { return t.evidence > leastEvidence && t.largest < 1-tieMargin }
-
-// level reports whether two trials' evidence differs by less than a share of it.
-func (t *trial) level(other *trial, share float64) bool {
-	return math.Abs(t.evidence-other.evidence) <= share*(1+math.Abs(t.evidence))
-}
-
-// beats reports whether t has more evidence than other, beyond rounding.
-func (t *trial) beats(other *trial) bool {
-	return t.evidence > other.evidence && !t.level(other, tieMargin)
-}
 
 // effort bounds the work of the search.
 type effort struct {
-	// trials is the most resolutions to try, each with so many iterations of Leiden.
-	trials, iterations int
+	// trials is the most resolutions to try, unless each further one adds more than
+	// the share headway to the evidence.
+	trials int
+	// sketches replaces a trial's two iterations of Leiden with a sketch.
+	sketches bool
 	// polishes is the most further iterations for the best, which end when the
 	// evidence rises by less than the share leastRise.
 	polishes  int
@@ -54,8 +40,8 @@ type effort struct {
 }
 
 var (
-	thorough = effort{trials: 12, iterations: 2, polishes: 10, leastRise: plateau, rewires: true}
-	brisk    = effort{trials: 4, iterations: 1, polishes: 4, leastRise: 0.03}
+	thorough = effort{trials: 12, polishes: 10, leastRise: plateau, rewires: true}
+	brisk    = effort{trials: 6, sketches: true, polishes: 8, leastRise: 0.03}
 )
 
 type resolutionSearch struct {
@@ -64,32 +50,28 @@ type resolutionSearch struct {
 	effort effort
 	// trials is sorted by resolution.
 	trials []*trial
+	// ground is where the last sketch's single moves ended.
+	ground trial
 }
 
 func (s *resolutionSearch) search(ctx context.Context, progress meter) error {
-	for at := 1.0; at > 0 && len(s.trials) < s.effort.trials; at = rounded(s.next()) {
-		t := &trial{at: at, labels: identity(s.graph.totals.Nodes), count: s.graph.totals.Nodes}
-		for range s.effort.iterations {
-			if err := s.improve(ctx, t, progress.take(0.3)); err != nil {
-				return err
-			}
+	try := s.solve
+	if s.effort.sketches {
+		try = s.sketch
+	}
+	for at := 1.0; at > 0; at = rounded(s.next()) {
+		t, err := try(ctx, at, progress.take(0.4))
+		if err != nil {
+			return err
 		}
+		rising := len(s.trials) > 0 && t.outstrips(s.trials[bestTrial(s.trials)])
 		s.trials = append(s.trials, t)
 		slices.SortFunc(s.trials, func(a, b *trial) int { return cmp.Compare(a.at, b.at) })
+		if len(s.trials) >= s.effort.trials && !rising || len(s.trials) == mostTrials {
+			break
+		}
 	}
 	return nil
-}
-
-// improve runs one iteration of Leiden on a trial, and judges it anew.
-func (s *resolutionSearch) improve(ctx context.Context, t *trial, progress meter) (err error) {
-	if t.count, err = s.climb(ctx, t.labels, t.count, t.at, progress); err != nil {
-		return err
-	}
-	t.plantedFit, err = s.model.fit(ctx, t.labels, t.count)
-	if t.at < 1 && t.largest > mostShare {
-		t.evidence = -math.MaxFloat64
-	}
-	return err
 }
 
 // bestTrial returns the index of the trial with most evidence, the lowest on a tie.
@@ -106,17 +88,21 @@ func bestTrial(trials []*trial) int {
 // next returns the resolution to try next, or 0.
 func (s *resolutionSearch) next() float64 {
 	i, last := bestTrial(s.trials), len(s.trials)-1
-	best, top := s.trials[i], s.trials[last]
+	bottom, best, top := s.trials[0], s.trials[i], s.trials[last]
 	switch {
 	case top.resolution == 0 && last == 0:
 		return 0
 	case i == last && (i == 0 || !best.level(s.trials[i-1], plateau)):
 		return max(top.resolution, top.at*resolutionStep)
-	case !best.tenable() && top.resolution > top.at*resolutionStep:
+	case top.tenable() && top.level(best, plateau) && top.at < 1.2*top.resolution:
+		// Merged pairs of tight groups can agree with their own estimate, and come
+		// apart only above it.
+		return max(top.resolution, top.at*resolutionStep)
+	case !best.tenable() && bottom.at < 1 && top.resolution > top.at*resolutionStep:
 		// Small, weak communities show only near their own resolution.
 		return top.resolution
-	case i == 0 && best.at/resolutionStep > lowestResolution:
-		return best.at / resolutionStep
+	case (i == 0 || !best.tenable() && bottom.at == 1) && bottom.at/resolutionStep > lowestResolution:
+		return bottom.at / resolutionStep
 	}
 	return s.narrow(i)
 }
@@ -157,25 +143,6 @@ func (s *resolutionSearch) choice() *trial {
 // first returns the index of the trial at resolution 1.
 func (s *resolutionSearch) first() int {
 	return slices.IndexFunc(s.trials, func(t *trial) bool { return t.at == 1 })
-}
-
-// polish iterates on a copy of a trial for as long as that adds to its evidence.
-func (s *resolutionSearch) polish(ctx context.Context, t trial, progress meter) (*trial, error) {
-	for range s.effort.polishes {
-		next := t
-		next.labels = slices.Clone(t.labels)
-		if err := s.improve(ctx, &next, progress.take(0.5)); err != nil {
-			return nil, err
-		}
-		done := next.level(&t, s.effort.leastRise)
-		if !next.beats(&t) {
-			break
-		}
-		if t = next; done {
-			break
-		}
-	}
-	return &t, nil
 }
 
 // structured reports whether the graph has more structure than chance.

@@ -47,7 +47,7 @@ func Leiden(ctx context.Context, g Graph, options LeidenOptions, run Run) (*Part
 		if err != nil {
 			return nil, err
 		}
-		if mayRest && done > 0 && !c.stirred() {
+		if mayRest && done > 0 && !c.movedOneIn(10_000) {
 			break
 		}
 		labels = moved

@@ -91,8 +91,8 @@ func (c *climber) move(ctx context.Context, g *Packed, labels []uint32, count in
 	return renumber(labels), nil
 }
 
-// stirred reports whether the last level took more than a move for every 10,000 nodes.
-func (c *climber) stirred() bool { return c.mover.moves > c.sweeper.linked/10_000 }
+// movedOneIn reports whether the last level took more than a move for every n nodes.
+func (c *climber) movedOneIn(n int) bool { return c.mover.moves > c.sweeper.linked/n }
 
 // parts returns dense labels for the groups that become the next level's nodes.
 func (c *climber) parts(ctx context.Context, g *Packed, communities []uint32, count int, rate float64) ([]uint32, int, error) {
