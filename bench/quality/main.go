@@ -42,6 +42,8 @@ func printTables(s settings, w io.Writer) (err error) {
 	defer stop()
 	for table := range strings.SplitSeq(s.tables, ",") {
 		switch table {
+		case "local":
+			err = localTable(ctx, s.datasets, w)
 		case "detect":
 			err = detectTable(ctx, s, w)
 		case "large":
