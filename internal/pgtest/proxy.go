@@ -1,6 +1,7 @@
 package pgtest
 
 import (
+	"bytes"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -45,9 +46,12 @@ func (s *Server) StartProxy() (*Proxy, error) {
 // was new, or on which the server had spoken last.
 func (p *Proxy) RoundTrips() int { return int(p.trips.Load()) }
 
-// DropNextReply breaks the next connection on which the server answers, before
-// the client gets the answer.
-func (p *Proxy) DropNextReply() { p.dropReply.Store(true) }
+// committed is the server's message that a COMMIT is complete.
+var committed = []byte("C\x00\x00\x00\x0bCOMMIT\x00")
+
+// DropCommitReply breaks the next connection on which the server confirms a
+// commit, before the client learns of it.
+func (p *Proxy) DropCommitReply() { p.dropReply.Store(true) }
 
 // Cut breaks every connection. New ones can still be made.
 func (p *Proxy) Cut() {
@@ -84,7 +88,7 @@ func (p *Proxy) connect(client net.Conn, addr string) {
 	p.conns = append(p.conns, client, server)
 	var asking atomic.Bool
 	p.running.Go(func() {
-		forward(client, server, func() bool {
+		forward(client, server, func([]byte) bool {
 			if !asking.Swap(true) {
 				p.trips.Add(1)
 			}
@@ -92,19 +96,19 @@ func (p *Proxy) connect(client net.Conn, addr string) {
 		})
 	})
 	p.running.Go(func() {
-		forward(server, client, func() bool {
+		forward(server, client, func(reply []byte) bool {
 			asking.Store(false)
-			return !p.dropReply.Swap(false)
+			return !bytes.Contains(reply, committed) || !p.dropReply.Swap(false)
 		})
 	})
 }
 
 // forward copies until either side closes, or until pass refuses what was read.
-func forward(from, to net.Conn, pass func() bool) {
+func forward(from, to net.Conn, pass func([]byte) bool) {
 	buffer := make([]byte, 64<<10)
 	for {
 		n, err := from.Read(buffer)
-		if err != nil || !pass() {
+		if err != nil || !pass(buffer[:n]) {
 			break
 		}
 		if _, err := to.Write(buffer[:n]); err != nil {

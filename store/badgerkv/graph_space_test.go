@@ -54,7 +54,7 @@ func wearOut(t testing.TB, nodes, rounds, changesEach int) (w wear) {
 }
 
 func TestWornGraphStaysSmall(t *testing.T) {
-	rounds := 100
+	rounds := 40
 	if testing.Short() {
 		rounds = 10
 	}

@@ -165,8 +165,8 @@ func TestUnknownOutcomeIsReportedAndNotRepeated(t *testing.T) {
 			return err
 		})
 	}
-	must(t, addOne(func() {})) // from here on all is cached, so the next reply is the commit's
-	wantError(t, addOne(proxy.DropNextReply), kith.ErrUnknownOutcome)
+	must(t, addOne(func() {})) // from here on all is cached, and only the commit needs the server
+	wantError(t, addOne(proxy.DropCommitReply), kith.ErrUnknownOutcome)
 	wantError(t, addOne(proxy.Cut), kith.ErrUnknownOutcome) // this one never arrives
 	must(t, addOne(func() {}))
 

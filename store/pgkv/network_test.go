@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"testing"
-	"time"
 
 	"github.com/kithdb/kith/internal/pgtest"
 	"github.com/kithdb/kith/store/kv"
@@ -75,7 +74,7 @@ func TestLostConnections(t *testing.T) {
 	setHead(t, s, "4")
 
 	w = begin(t, s) // after COMMIT was sent: in doubt
-	proxy.DropNextReply()
+	proxy.DropCommitReply()
 	wantError(t, w.Commit(t.Context(), head("5")), kv.ErrUnknownOutcome)
 	wantHead(t, s, "5")
 }
@@ -118,9 +117,14 @@ func TestCancelledCommitIsInDoubt(t *testing.T) {
 	s := open(t, primary.URL("g"))
 	replica.Stop()
 	w := begin(t, s)
-	ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
-	defer cancel()
+	ctx, cancel := context.WithCancel(t.Context())
+	waiting := make(chan error, 1)
+	go func() {
+		defer cancel()
+		waiting <- primary.Await(ctx, "EXISTS (SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep')")
+	}()
 	err := w.Commit(ctx, head("1"))
 	wantError(t, err, kv.ErrUnknownOutcome)
-	wantError(t, err, context.DeadlineExceeded)
+	wantError(t, err, context.Canceled)
+	must(t, <-waiting)
 }

@@ -152,7 +152,7 @@ func TestCloseEndsAWaitForTheTurn(t *testing.T) {
 
 func TestScanPages(t *testing.T) {
 	// Many pages, a last page that is exactly full, and pages cut short by their size.
-	for _, writes := range [][]kv.Write{pages(10_000, 1), pages(256, 1), pages(25, 900_000)} {
+	for _, writes := range [][]kv.Write{pages(3000, 1), pages(256, 1), pages(12, 900_000)} {
 		w := begin(t, open(t, pgtest.URL(t)))
 		must(t, w.Stage(t.Context(), writes))
 		n := 0

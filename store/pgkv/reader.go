@@ -154,10 +154,12 @@ func (t *tx) query(ctx context.Context, visit func(key, value []byte), sql strin
 }
 
 // A scan fetches a page at a time, so that the connection is free while it
-// visits. The first page is small, in case the scan stops early.
+// visits. Pages are small, and the first more so, because callers stop early: a
+// long scan is taken up afresh after each megabyte.
 const (
 	firstPageRows = 256
-	maxPageRows   = 8192
+	maxPageRows   = 1024
+	pageBytes     = 512 << 10
 	maxPageBytes  = 8 << 20
 )
 
@@ -221,7 +223,7 @@ func (p *page) row(i int) (key, value []byte) {
 	return p.data[from:middle:middle], p.data[middle:to:to]
 }
 
-// nextLimit aims at half a full page, if the next rows are like these.
+// nextLimit aims at pageBytes, if the next rows are like these.
 func (p *page) nextLimit() int {
-	return min(maxPageBytes/2/(len(p.data)/p.rows())+1, maxPageRows)
+	return min(pageBytes/(len(p.data)/p.rows())+1, maxPageRows)
 }
