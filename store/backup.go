@@ -19,7 +19,7 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 func (s *Store) Restore(ctx context.Context, r io.Reader, overwrite bool) error {
 	return s.Update(ctx, func(tx *Tx) (err error) {
 		if !overwrite && (tx.root.Nodes > 0 || len(tx.root.Labellings) > 0) {
-			return fmt.Errorf("%w: it has %d nodes and %d labellings", ErrNotEmpty, tx.root.Nodes, len(tx.root.Labellings))
+			return fmt.Errorf("%w (nodes: %d, labellings: %d)", ErrNotEmpty, tx.root.Nodes, len(tx.root.Labellings))
 		}
 		position := tx.Position()
 		if err := tx.pages.Restore(r); err != nil {

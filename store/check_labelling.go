@@ -3,6 +3,7 @@ package store
 import (
 	"github.com/kithdb/kith/internal/labels"
 	"github.com/kithdb/kith/internal/paged"
+	"github.com/kithdb/kith/internal/property"
 )
 
 // census is what a labelling's totals ought to be.
@@ -65,13 +66,21 @@ func (a *audit) checkLabelling(meta *labels.Meta) {
 		a.fault("labelling %q: "+format, append([]any{meta.Name}, args...)...)
 	}
 	index := a.index(meta)
-	of := index.All(uint32(len(a.present)))
-	for node, id := range of {
-		if id != 0 && !a.present[node] {
+	of := make([]uint32, len(a.present))
+	paged.Column(index.LabelKey(0).Space).Scan(a.pages, func(node uint32, id uint64) {
+		if a.exists(node) {
+			of[node] = uint32(id)
+		} else {
 			fault("node %d does not exist, yet has a community", node)
-		} else if id == 0 && a.present[node] && !meta.Stale {
+		}
+	})
+	for node, id := range of {
+		if id == 0 && a.present[node] && !meta.Stale {
 			fault("node %q has no community", a.Key(NodeID(node)))
 		}
+	}
+	if _, err := property.Decode(meta.Params); err != nil {
+		fault("its parameters are malformed")
 	}
 	c := a.takeCensus(meta, of)
 	index.Check(of, c.communities, fault)

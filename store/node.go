@@ -68,6 +68,10 @@ func (tx *Tx) Labels(id NodeID) []string {
 // WithLabel yields the nodes that have a label, in order of id.
 func (tx *Tx) WithLabel(label string) iter.Seq[NodeID] {
 	return func(yield func(NodeID) bool) {
+		// The list may be that of another label with the same hash.
+		if tx.LabelCount(label) == 0 {
+			return
+		}
 		for entry := range labelLists.From(tx.pages, nameHash(label), 0) {
 			if !yield(entry.ID) {
 				return

@@ -60,10 +60,15 @@ func decodeRoot(encoded []byte) (r root, err error) {
 		return r, paged.Corrupt("root record: %v", err)
 	}
 	if r.Nodes < 0 || uint64(r.Nodes) > uint64(r.NextID) || len(r.Types) > MaxTypes || r.Feed.Dropped > r.Feed.Last ||
-		slices.ContainsFunc(r.Labellings, func(m *labels.Meta) bool { return m == nil || len(m.Outputs) > labels.MaxOutputs }) {
+		slices.ContainsFunc(r.Labellings, impossibleLabelling) {
 		return r, paged.Corrupt("root record: impossible counts")
 	}
 	return r, nil
+}
+
+func impossibleLabelling(m *labels.Meta) bool {
+	return m == nil || len(m.Outputs) > labels.MaxOutputs ||
+		slices.ContainsFunc(m.Outputs, func(o labels.Output) bool { return o.Kind > labels.Shares })
 }
 
 func (r *root) encode() ([]byte, error) {

@@ -25,9 +25,6 @@ type Arena struct {
 // NewArena returns an arena that keeps at most budget bytes in memory.
 func NewArena(budget int64) *Arena { return &Arena{room: budget} }
 
-// Spilled reports whether anything went to disk.
-func (a *Arena) Spilled() bool { return a.size > 0 }
-
 // Close removes the temporary file.
 func (a *Arena) Close() error {
 	file := a.file

@@ -84,10 +84,20 @@ type lent struct {
 }
 
 func lend(t testing.TB) *lent {
+	l := &lent{}
+	l.renew(t)
+	t.Cleanup(func() { must(t, l.Store.Close()) })
+	return l
+}
+
+// renew starts again with an empty backend.
+func (l *lent) renew(t testing.TB) {
+	if l.Faulty != nil {
+		must(t, l.Store.Close())
+	}
 	backend, err := badgerkv.OpenInMemory(t.Context(), "", kv.Options{})
 	must(t, err)
-	t.Cleanup(func() { must(t, backend.Close()) })
-	return &lent{Faulty: kvtest.Wrap(backend)}
+	l.Faulty = kvtest.Wrap(backend)
 }
 
 func (l *lent) Close() error { return nil }
@@ -101,13 +111,36 @@ func (l *lent) option() kith.Option {
 // open returns a DB whose cache is cold, and small enough to be made often.
 func (l *lent) open(t testing.TB) *kith.DB { return open(t, "", l.option(), kith.Memory(32<<20)) }
 
-// keys counts what the backend holds.
-func (l *lent) keys(t testing.TB) (count int) {
-	reader, err := l.Store.Snapshot(t.Context())
+func contentsOf(t testing.TB, backend kv.Store) map[string][]byte {
+	reader, err := backend.Snapshot(t.Context())
 	must(t, err)
 	defer reader.Release()
-	must(t, reader.Scan(t.Context(), []byte{0}, nil, func(_, _ []byte) error { count++; return nil }))
-	return count
+	all := map[string][]byte{}
+	must(t, reader.Scan(t.Context(), []byte{0}, nil, func(key, value []byte) error {
+		all[string(key)] = bytes.Clone(value)
+		return nil
+	}))
+	return all
+}
+
+// replaceContents gives a backend exactly these keys and values.
+func replaceContents(t testing.TB, backend kv.Store, all map[string][]byte) {
+	stored := contentsOf(t, backend)
+	var writes []kv.Write
+	for key := range stored {
+		if all[key] == nil {
+			writes = append(writes, kv.Write{Key: []byte(key)})
+		}
+	}
+	for key, value := range all {
+		if !bytes.Equal(stored[key], value) {
+			writes = append(writes, kv.Write{Key: []byte(key), Value: value})
+		}
+	}
+	writer, err := backend.Begin(t.Context())
+	must(t, err)
+	defer writer.Release()
+	must(t, writer.Commit(t.Context(), writes))
 }
 
 func update(t testing.TB, db *kith.DB, fn func(*kith.Tx) error) {
