@@ -113,7 +113,8 @@ func BenchmarkQuery(b *testing.B) {
 			for i := 0; b.Loop(); i++ {
 				rows, err := db.Query(b.Context(), c.text, map[string]any{"key": fmt.Sprint(i * 7919 % stars * size)})
 				count := 0
-				for ; err == nil && rows.Next(); count++ {
+				for err == nil && rows.Next() {
+					count++
 				}
 				if err != nil || count == 0 || rows.Err() != nil {
 					b.Fatal(count, err)

@@ -42,7 +42,8 @@ func (p *Picture) layOutRings() {
 	inner.radius = roomySeat * (math.Sqrt(float64(len(inner.marks))) + 0.6)
 	p.seat(inner, 0, roomySeat)
 	if len(p.groups) > 1 {
-		p.seat(&p.groups[1], int(math.Pow((inner.radius+groupGap)/roomySeat, 2)), roomySeat)
+		hole := (inner.radius + groupGap) / roomySeat
+		p.seat(&p.groups[1], int(hole*hole), roomySeat)
 	}
 	p.finishNodes()
 }

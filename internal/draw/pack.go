@@ -68,7 +68,8 @@ func pullsOf(links []link, count int) []link {
 	pulls, totals := slices.Clone(links), make([]float64, count)
 	for i := range pulls {
 		l := &pulls[i]
-		l.weight = max(math.Pow(l.weight/heaviest, 2), 1e-12)
+		share := l.weight / heaviest
+		l.weight = max(share*share, 1e-12)
 		totals[l.a] += l.weight
 		totals[l.b] += l.weight
 	}

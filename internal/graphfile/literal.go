@@ -148,10 +148,11 @@ func (l *literal) sequence(opening, closing byte, read func() error) error {
 func (l *literal) string() (string, error) {
 	quote, escaped := l.text[l.at], false
 	for i := l.at + 1; i < len(l.text) && l.text[i] != '\n'; i++ {
-		if l.text[i] == '\\' {
+		switch l.text[i] {
+		case '\\':
 			escaped = true
 			i++
-		} else if l.text[i] == quote {
+		case quote:
 			text, err := l.text[l.at+1:i], error(nil)
 			if escaped {
 				text, err = l.unescape(l.text[l.at : i+1])

@@ -138,7 +138,7 @@ func (l *lexer) number() string {
 		l.take(continuesName)
 	}
 	taken := strings.ToLower(l.text[start:l.at])
-	if strings.HasSuffix(taken, "e") && !strings.HasPrefix(taken, "0x") && l.digitAt(l.at+1) && strings.Contains("+-", l.text[l.at:l.at+1]) {
+	if strings.HasSuffix(taken, "e") && !strings.HasPrefix(taken, "0x") && l.digitAt(l.at+1) && (l.text[l.at] == '+' || l.text[l.at] == '-') {
 		l.at++
 		l.take(continuesName)
 	}
