@@ -59,10 +59,8 @@ const leastSignificance, leastBelonging = 0.95, 0.3
 
 // likeChance reports whether chance explains the circle, or the seeds' place in it.
 func (c *circle) likeChance() bool {
-	ties, size := 0, len(c.members)
-	for _, s := range c.members {
-		ties += int(c.nodes[s].ties)
-	}
+	ties, _ := c.countArcs()
+	size := float64(len(c.members))
 	if ties == 0 {
 		return true
 	}
@@ -73,7 +71,12 @@ func (c *circle) likeChance() bool {
 		return false
 	}
 	stranger := !c.truncated && c.belonging(c.members[:c.seeds]...) < leastBelonging
-	return stranger || c.significance() < leastSignificance
+	// Chance alone brings a few heavy edges together, so these must say more.
+	least := leastSignificance
+	if c.uneven() {
+		least = clearSignificance
+	}
+	return stranger || c.significance() < least && c.evenSignificance() < leastSignificance
 }
 
 // belonging compares the share of some members' weight that stays inside with
@@ -98,8 +101,26 @@ func (c *circle) significance() float64 {
 		return 0
 	}
 	// Uneven weights carry less evidence than as many equal ones.
-	evidence := splitEvidence(c.inside, c.volume, c.graphVolume) * c.volume / c.squares
-	return evidence / max(logChoose(c.graphNodes-c.seeds, len(c.members)-c.seeds), 1)
+	return splitEvidence(c.inside, c.volume, c.graphVolume) * c.volume / c.squares / c.logChoices()
+}
+
+// evenSignificance is the significance that the circle has if every weight is 1.
+func (c *circle) evenSignificance() float64 {
+	ties, arcs := c.countArcs()
+	return splitEvidence(ties, arcs, 2*float64(c.graph.Totals().Pairs)) / c.logChoices()
+}
+
+// countArcs counts the members' arcs that stay inside, and all of them, without loops.
+func (c *circle) countArcs() (ties, arcs float64) {
+	for _, s := range c.members {
+		ties += float64(c.nodes[s].ties)
+		arcs += float64(c.nodes[s].neighbours)
+	}
+	return ties, arcs
+}
+
+func (c *circle) logChoices() float64 {
+	return max(logChoose(c.graphNodes-c.seeds, len(c.members)-c.seeds), 1)
 }
 
 // splitEvidence returns the log-likelihood ratio of a model with one set apart

@@ -25,7 +25,9 @@ type AutoLocalOptions struct {
 // p = inside/volume and q = volume/2m. A longer prefix must win by a margin that
 // grows with the significance of the shorter one. Single nodes then join or leave
 // while the score rises. If the result is hardly better than chance, or the seeds
-// hardly belong in it, the search opens again elsewhere, up to 8 times.
+// hardly belong in it, the search opens again elsewhere, up to 8 times. If
+// none convinces and the weights are very uneven, it also searches as if they were
+// all 1, and keeps the circle for which weights and edges together say most.
 //
 // It reads the lists of up to 128 neighbours of the seeds, and for each opening
 // about 1.25 lists a member. Nothing else of the graph counts but its totals.
@@ -136,6 +138,29 @@ func (a *autoSearch) noteSeeds() {
 
 // find grows a circle that holds only its seeds into their community.
 func (a *autoSearch) find() {
+	if a.findByOpenings(); !a.convincing() && a.uneven() && !a.truncated && a.err == nil {
+		a.tryEvenWeights()
+	}
+}
+
+// convincing reports whether the circle needs no second opinion.
+func (a *autoSearch) convincing() bool {
+	return a.belonging(a.members[:a.seeds]...) >= homeShare && a.significance() > clearSignificance
+}
+
+// overflowed reports whether the circle holds over half of the graph's weight.
+func (a *autoSearch) overflowed() bool { return a.chance() > 0.5 }
+
+// merit ranks the circles that different openings lead to.
+func (a *autoSearch) merit() float64 { return a.fit() * a.significance() }
+
+// fit, from 0 to 1, discounts a circle in which the seeds hardly belong, and one
+// of over half the graph, whose significance may be that of what it leaves out.
+func (a *autoSearch) fit() float64 {
+	return min(a.belonging(a.members[:a.seeds]...), 1) * min(2*(1-a.chance()), 1)
+}
+
+func (a *autoSearch) findByOpenings() {
 	a.noteSeeds()
 	openers := a.rankOpeners()
 	var best []slot
@@ -144,12 +169,10 @@ func (a *autoSearch) find() {
 		a.open(openers)
 		a.grow()
 		a.polish()
-		belonging, significance := a.belonging(a.members[:a.seeds]...), a.significance()
-		merit := min(belonging, 1) * significance
-		openers = slices.DeleteFunc(openers, func(o opener) bool { return o.tried || a.nodes[o.slot].member })
-		last := belonging >= homeShare && significance > clearSignificance ||
-			attempt == mostOpenings || len(openers) == 0 || a.truncated || a.err != nil
-		if last {
+		merit := a.merit()
+		// Another member would lead to the same circle, unless it has overflowed.
+		openers = slices.DeleteFunc(openers, func(o opener) bool { return o.tried || a.nodes[o.slot].member && !a.overflowed() })
+		if a.convincing() && !a.overflowed() || attempt == mostOpenings || len(openers) == 0 || a.truncated || a.err != nil {
 			if merit <= bestMerit {
 				a.become(a.seeds, best)
 			}

@@ -10,7 +10,7 @@ import (
 type opener struct {
 	slot slot
 	// strength sums the triangles that it forms with the seeds, each as the product
-	// of its weights.
+	// of its weights. Its link to them counts as one more, so that a heavy one is tried.
 	strength float64
 	seedTies int32
 	tried    bool
@@ -41,7 +41,8 @@ func (a *autoSearch) rankOpeners() []opener {
 		}
 		triangles := 0.0
 		a.eachMarked(s, mark, func(other slot, weight float64) { triangles += weight * a.nodes[other].links })
-		openers = append(openers, opener{slot: s, strength: triangles * a.nodes[s].links, seedTies: a.nodes[s].ties})
+		links := a.nodes[s].links
+		openers = append(openers, opener{slot: s, strength: links * (triangles + links*a.meanWeight), seedTies: a.nodes[s].ties})
 	}
 	slices.SortFunc(openers, func(p, q opener) int {
 		x, y := &a.nodes[p.slot], &a.nodes[q.slot]

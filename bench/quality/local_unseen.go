@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 
 	"github.com/kithdb/kith/algo"
@@ -19,9 +20,11 @@ var unseenShapes = []struct {
 	degree            float64
 	smallest, largest int
 	mixing            float64
+	// noise is the σ of log-normal weights that say nothing about the groups.
+	noise float64
 }{
-	{20, 20, 100, 0.1}, {20, 20, 100, 0.3}, {20, 20, 100, 0.5}, {20, 20, 100, 0.6}, {20, 10, 50, 0.7},
-	{8, 20, 100, 0.3}, {8, 20, 100, 0.5}, {20, 100, 500, 0.2}, {20, 100, 500, 0.4}, {40, 50, 200, 0.6},
+	{20, 20, 100, 0.3, 0}, {20, 20, 100, 0.6, 0}, {20, 10, 50, 0.7, 0}, {8, 20, 100, 0.3, 0}, {8, 20, 100, 0.5, 0},
+	{20, 100, 500, 0.4, 0}, {40, 50, 200, 0.6, 0}, {20, 20, 100, 0.3, 0.6}, {20, 20, 100, 0.5, 1.2},
 }
 
 // unseenTable prints the local methods' scores on graphs outside the query sets.
@@ -46,11 +49,18 @@ func unseenTable(ctx context.Context, datasets string, w io.Writer) error {
 	}
 	for i, shape := range unseenShapes {
 		name := fmt.Sprintf("LFR, degree %v, sizes %d to %d, mixing %v", shape.degree, shape.smallest, shape.largest, shape.mixing)
+		if shape.noise > 0 {
+			name += fmt.Sprintf(", random weights of σ %v", shape.noise)
+		}
 		options := lfr.Defaults()
 		options.Nodes, options.Seed, options.MeanDegree, options.MaxDegree = 10_000, uint64(1000+i), shape.degree, int(2.5*shape.degree)
 		options.MinSize, options.MaxSize, options.Mixing = shape.smallest, shape.largest, shape.mixing
 		planted, err := lfr.Generate(ctx, options)
 		if err == nil {
+			noise := rand.New(rand.NewPCG(options.Seed, 0))
+			for i := range planted.Edges {
+				planted.Edges[i].Weight = math.Exp(shape.noise * noise.NormFloat64())
+			}
 			err = row(name, planted.Edges, planted.Groups)
 		}
 		if err != nil {
