@@ -13,8 +13,9 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/kithdb/kith/cmd/cli"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/store/badgerkv"
-	"github.com/kithdb/kith/store/internal/backendtest"
 	"github.com/kithdb/kith/store/kv"
 	"github.com/kithdb/kith/store/kv/kvtest"
 )
@@ -24,7 +25,9 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, writeUntilKilled(dir))
 		os.Exit(1)
 	}
-	backendtest.ServeCommand()
+	if backendtest.IsCommand() {
+		cli.Main()
+	}
 	goleak.VerifyTestMain(m)
 }
 

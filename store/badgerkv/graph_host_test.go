@@ -11,8 +11,8 @@ import (
 	"github.com/dgraph-io/badger/v4"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/store/badgerkv"
-	"github.com/kithdb/kith/store/internal/backendtest"
 )
 
 func openHosted(t *testing.T, host *badger.DB, prefix string) *kith.DB {

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/internal/testgraph"
-	"github.com/kithdb/kith/store/internal/backendtest"
 )
 
 func TestGraphSurvivesAFullDisk(t *testing.T) {

@@ -6,15 +6,23 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith"
-	"github.com/kithdb/kith/store/internal/backendtest"
+	"github.com/kithdb/kith/internal/backendtest"
 )
 
 // wear is what a long life did to a database, in bytes.
 type wear struct {
 	// On disk: as imported and labelled, at the most while open, and at the end.
 	fresh, peak, worn int64
-	// The most live heap in the first and the second half of that life.
-	earlyHeap, lateHeap int64
+	// heaps holds the live heap after each round. It jumps while a memtable is
+	// flushed or tables are merged, so a leak shows in its floor.
+	heaps []int64
+}
+
+// heapFloors returns the least heap in the second and the last quarter of the
+// rounds. The first quarter fills the caches.
+func (w wear) heapFloors() (early, late int64) {
+	quarter := len(w.heaps) / 4
+	return slices.Min(w.heaps[quarter : 2*quarter]), slices.Min(w.heaps[3*quarter:])
 }
 
 // wearOut relabels a graph once a round, and deletes and inserts some of its edges.
@@ -27,7 +35,7 @@ func wearOut(t testing.TB, nodes, rounds, changesEach int) (w wear) {
 	before := liveHeap()
 	db := backendtest.Open(t, dir, kith.NoSync())
 	random := rand.New(rand.NewPCG(1, 1))
-	for round := range rounds {
+	for range rounds {
 		random.Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
 		for _, change := range []func(*kith.Tx, string, string, ...kith.Option) error{(*kith.Tx).DeleteEdge, (*kith.Tx).AddEdge} {
 			for batch := range slices.Chunk(edges[:changesEach/2], batchSize) {
@@ -41,11 +49,7 @@ func wearOut(t testing.TB, nodes, rounds, changesEach int) (w wear) {
 		}
 		must(t, backendtest.Label(ctx, db))
 		w.peak = max(w.peak, diskSize(t, dir, "*"))
-		if heap := liveHeap() - before; round < rounds/2 {
-			w.earlyHeap = max(w.earlyHeap, heap)
-		} else {
-			w.lateHeap = max(w.lateHeap, heap)
-		}
+		w.heaps = append(w.heaps, liveHeap()-before)
 	}
 	must(t, db.Check(ctx))
 	must(t, db.Close())
@@ -60,8 +64,9 @@ func TestWornGraphStaysSmall(t *testing.T) {
 	}
 	w := wearOut(t, 2000, rounds, 100)
 	wantAtMost(t, "bytes on disk", w.worn, 3*w.fresh)
-	// A memtable may be on its way to the disk when the heap is measured.
-	wantAtMost(t, "bytes of heap", w.lateHeap, w.earlyHeap+40<<20)
+	// So short a life has its first flush late, and Badger keeps that buffer.
+	early, late := w.heapFloors()
+	wantAtMost(t, "bytes of heap", late, early+26<<20)
 }
 
 // BenchmarkWear takes a graph of 1M edges through 100 relabellings and a million
@@ -69,8 +74,11 @@ func TestWornGraphStaysSmall(t *testing.T) {
 func BenchmarkWear(b *testing.B) {
 	for b.Loop() {
 		w := wearOut(b, 100_000, 100, 10_000)
+		early, late := w.heapFloors()
+		b.Log("heap after each round:", w.heaps)
 		for unit, bytes := range map[string]int64{
-			"fresh-MB": w.fresh, "peak-MB": w.peak, "worn-MB": w.worn, "early-heap-MB": w.earlyHeap, "late-heap-MB": w.lateHeap,
+			"fresh-MB": w.fresh, "peak-MB": w.peak, "worn-MB": w.worn,
+			"early-heap-MB": early, "late-heap-MB": late, "peak-heap-MB": slices.Max(w.heaps),
 		} {
 			b.ReportMetric(float64(bytes)/1e6, unit)
 		}

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith"
-	"github.com/kithdb/kith/store/internal/backendtest"
+	"github.com/kithdb/kith/internal/backendtest"
 )
 
 // labelledGraph returns an open database with a live labelling.

@@ -32,9 +32,9 @@ func openHost(t *testing.T, o badger.Options) *badger.DB {
 	return db
 }
 
-func openWithin(t *testing.T, db *badger.DB, prefix string) kv.Store {
+func openWithin(t *testing.T, db *badger.DB) kv.Store {
 	t.Helper()
-	s, err := badgerkv.Within(db, prefix)(t.Context(), "", kv.Options{})
+	s, err := badgerkv.Within(db, "graph/")(t.Context(), "", kv.Options{})
 	must(t, err)
 	t.Cleanup(func() { must(t, s.Close()) })
 	return s
@@ -93,7 +93,7 @@ func TestConformanceWithin(t *testing.T) {
 
 func TestUnfitHostsAreRefused(t *testing.T) {
 	db := openHost(t, memoryHost())
-	openWithin(t, db, "graph/")
+	openWithin(t, db)
 	managed, err := badger.OpenManaged(memoryHost())
 	must(t, err)
 	defer func() { must(t, managed.Close()) }()
@@ -121,7 +121,7 @@ func TestUnfitHostsAreRefused(t *testing.T) {
 
 func TestSharedTxnSurvivesStageAndRefusal(t *testing.T) {
 	db := openHost(t, smallHost(t.TempDir()))
-	s, m := openWithin(t, db, "graph/"), model{}
+	s, m := openWithin(t, db), model{}
 	w, txn := beginShared(t, s)
 	must(t, txn.Set([]byte("own"), make([]byte, 60_000)))
 	must(t, w.Stage(t.Context(), pages(0, 200, 4000, 1)))
@@ -147,7 +147,7 @@ func TestSharedTxnSurvivesStageAndRefusal(t *testing.T) {
 
 func TestSharedTxnFailsWhole(t *testing.T) {
 	db := openHost(t, memoryHost())
-	s := openWithin(t, db, "graph/")
+	s := openWithin(t, db)
 	for want, spoil := range map[string]func(*badger.Txn){
 		badger.ErrConflict.Error(): func(txn *badger.Txn) {
 			_, _ = txn.Get([]byte("contested"))
@@ -170,7 +170,7 @@ func TestSharedTxnFailsWhole(t *testing.T) {
 
 func TestSharedSnapshot(t *testing.T) {
 	db := openHost(t, memoryHost())
-	r, err := openWithin(t, db, "graph/").Snapshot(t.Context())
+	r, err := openWithin(t, db).Snapshot(t.Context())
 	must(t, err)
 	setOwn(t, db, "later")
 	txn, err := badgerkv.Txn(backed{r})

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/internal/pgtest"
 	"github.com/kithdb/kith/internal/testgraph"
-	"github.com/kithdb/kith/store/internal/backendtest"
 )
 
 func TestCommandsWorkAndShowNoPassword(t *testing.T) {

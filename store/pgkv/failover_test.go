@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/internal/pgtest"
-	"github.com/kithdb/kith/store/internal/backendtest"
 )
 
 // acknowledgement is an edge whose commit a writer's process has reported.

@@ -16,8 +16,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/internal/pgtest"
-	"github.com/kithdb/kith/store/internal/backendtest"
 	"github.com/kithdb/kith/store/pgkv"
 )
 

@@ -10,15 +10,18 @@ import (
 	"go.uber.org/goleak"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/kithdb/kith/cmd/cli"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/internal/pgtest"
-	"github.com/kithdb/kith/store/internal/backendtest"
 	"github.com/kithdb/kith/store/kv"
 	"github.com/kithdb/kith/store/kv/kvtest"
 	"github.com/kithdb/kith/store/pgkv"
 )
 
 func TestMain(m *testing.M) {
-	backendtest.ServeCommand()
+	if backendtest.IsCommand() {
+		cli.Main()
+	}
 	goleak.VerifyTestMain(m)
 }
 

@@ -10,19 +10,13 @@ import (
 	"os"
 	"os/exec"
 	"testing"
-
-	"github.com/kithdb/kith/cmd/cli"
 )
 
 const asCommand = "KITH_TEST_AS_COMMAND"
 
-// ServeCommand, called first in TestMain, turns a process that [Command] started
-// into the kith command.
-func ServeCommand() {
-	if os.Getenv(asCommand) != "" {
-		cli.Main()
-	}
-}
+// IsCommand reports whether [Command] started this process. Its TestMain must
+// then call cli.Main.
+func IsCommand() bool { return os.Getenv(asCommand) != "" }
 
 // Command returns a kith process that has not started, and ends with the test.
 func Command(t testing.TB, args ...string) *exec.Cmd {
