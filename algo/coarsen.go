@@ -102,7 +102,11 @@ func (r *rows) extendFor(wave []paddedRows, nodes, mostArcs int) {
 		arcs += len(wave[i].to)
 	}
 	if arcs > cap(r.to) {
-		room := min(mostArcs, arcs+int(1.2*float64(arcs)*float64(nodes+1-len(r.start))/float64(len(r.start)-1)))
+		room := arcs + int(1.2*float64(arcs)*float64(nodes+1-len(r.start))/float64(len(r.start)-1))
+		if 3*room > 2*mostArcs {
+			// Growing holds the old rows beside the new, so large ones must not grow again.
+			room = mostArcs
+		}
 		r.to, r.weight = append(make([]NodeID, 0, room), r.to...), append(make([]float64, 0, room), r.weight...)
 	}
 	r.to, r.weight = r.to[:arcs], r.weight[:arcs]

@@ -21,7 +21,7 @@ func init() {
 			return algo.Auto(ctx, g, algo.AutoOptions{}, run)
 		},
 		Rule:   func(_ plugin.Params, standing algo.Standing) algo.Rule { return algo.AutoRule(standing) },
-		Memory: climbing.bytes,
+		Memory: autoBytes,
 	})
 	plugin.RegisterDetector(plugin.Detector{
 		Name: "leiden",

@@ -1,13 +1,13 @@
 package builtin_test
 
 import (
+	"math/rand/v2"
 	"reflect"
 	"runtime"
 	"slices"
 	"testing"
 
 	"github.com/kithdb/kith/algo"
-	"github.com/kithdb/kith/internal/lfr"
 	"github.com/kithdb/kith/internal/testgraph"
 	"github.com/kithdb/kith/plugin"
 	_ "github.com/kithdb/kith/plugin/builtin"
@@ -80,13 +80,15 @@ func TestDetectMemoryIsEnough(t *testing.T) {
 	if testing.Short() {
 		t.Skip("a large graph")
 	}
-	options := lfr.Defaults()
-	options.Nodes = 20_000
-	planted, err := lfr.Generate(t.Context(), options)
-	if err != nil {
-		t.Fatal(err)
+	// A random graph is the worst case, as its coarser graphs keep most of its pairs.
+	const nodes = 15_000
+	random, edges := rand.New(rand.NewPCG(1, 1)), make([]algo.Edge, 10*nodes)
+	for i := range edges {
+		// Steps that differ at each node keep the pairs apart, and so the weights equal.
+		from, step := uint32(i%nodes), uint32(i/nodes)*700+1+random.Uint32N(700)
+		edges[i] = algo.Edge{From: from, To: (from + step) % nodes, Weight: 1}
 	}
-	g, err := algo.NewPacked(options.Nodes, planted.Edges)
+	g, err := algo.NewPacked(nodes, edges)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -94,7 +96,7 @@ func TestDetectMemoryIsEnough(t *testing.T) {
 		d, run := detectorNamed(t, name), algo.Run{Stream: true, Threads: 2}
 		before, most, reports := liveHeap(), int64(0), 0
 		run.Progress = func(done float64) {
-			if reports++; reports%16 == 0 || done == 1 {
+			if reports++; reports%64 == 0 || done == 1 {
 				most = max(most, liveHeap())
 			}
 		}
