@@ -11,10 +11,15 @@ import (
 )
 
 func TestAutoHasNoResolutionLimit(t *testing.T) {
-	for _, cliques := range []uint32{2, 30, 300} {
+	sizes := []uint32{2, 30, 300, 10_000}
+	if testing.Short() {
+		sizes = sizes[:3]
+	}
+	for _, cliques := range sizes {
 		nodes, edges := ringOfCliques(cliques, 5)
+		g := localGraph(t, nodes, edges)
 		for seed := range uint64(3) {
-			result := wholeMethods["auto"].on(t, localGraph(t, nodes, edges), algo.Run{Seed: seed})
+			result := wholeMethods["auto"].on(t, g, algo.Run{Seed: seed})
 			if result.Communities != int(cliques) || len(result.Notes) > 0 {
 				t.Errorf("%d cliques, seed %d: %d communities, notes %q", cliques, seed, result.Communities, result.Notes)
 			}
@@ -62,6 +67,31 @@ func TestAutoTellsChanceFromStructure(t *testing.T) {
 				t.Errorf("%d communities, notes %q", result.Communities, result.Notes)
 			}
 		})
+	}
+}
+
+// A node has 16 neighbours, four in five of them in its own half. A majority vote
+// among those places 99% of the nodes, which is an AMI above 0.9.
+func TestAutoReunitesTwoLargeHalves(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a large graph")
+	}
+	const nodes = 20_000
+	random, halves := rand.New(rand.NewPCG(5, 5)), make([]uint32, nodes)
+	var edges []algo.Edge
+	for node := range uint32(nodes) {
+		halves[node] = node % 2
+		for range 8 {
+			other := 2*random.Uint32N(nodes/2) + node%2
+			if random.IntN(5) == 0 {
+				other ^= 1
+			}
+			edges = append(edges, algo.Edge{From: node, To: other, Weight: 1})
+		}
+	}
+	result := wholeMethods["auto"].on(t, localGraph(t, nodes, edges), algo.Run{Seed: 1})
+	if agreement := sure(algo.AMI(halves, result.Labels)); agreement < 0.9 || len(result.Notes) > 0 {
+		t.Errorf("AMI %.3f with %d communities, notes %q", agreement, result.Communities, result.Notes)
 	}
 }
 

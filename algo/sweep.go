@@ -3,6 +3,7 @@ package algo
 import (
 	"context"
 	"math/bits"
+	"slices"
 )
 
 // mover is a move rule together with the community totals that it needs.
@@ -166,8 +167,12 @@ func (s *sweeper) sweep(ctx context.Context, progress meter) (unsettled int, err
 }
 
 func (s *sweeper) sweepInTurn(ctx context.Context, order []NodeID, progress meter) (unsettled int, err error) {
-	r, linked := &s.src.packed.rows, 0
+	r, linked, large := &s.src.packed.rows, 0, s.src.packed.isLarge()
 	err = s.src.packed.spans().each(ctx, 1, func(_ int, from, to NodeID) error {
+		if v := &s.visitors[0]; large {
+			v.nodes = append(v.nodes[:0], order[from:to]...)
+			v.prefetch(r, slices.DeleteFunc(v.nodes, func(node NodeID) bool { return !s.awake.has(node) }))
+		}
 		for _, node := range order[from:to] {
 			if s.awake.has(node) {
 				s.awake.remove(node)

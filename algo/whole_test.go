@@ -126,6 +126,23 @@ func TestLargeGraphs(t *testing.T) {
 	}
 }
 
+func TestLeidenRestsOnlyByDefault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a large graph")
+	}
+	g, _ := localLFR(t, largeNodes, 0.2)
+	labels := func(iterations int) []uint32 {
+		return withOptions(algo.Leiden, algo.LeidenOptions{Iterations: iterations}).on(t, g, algo.Run{Seed: 1}).Labels
+	}
+	once := labels(1)
+	if !slices.Equal(labels(0), once) {
+		t.Error("the default iterates again although every node is in its planted group")
+	}
+	if figureQ.measure(g, nil, labels(4)) <= figureQ.measure(g, nil, once) {
+		t.Error("further iterations that were asked for gain nothing")
+	}
+}
+
 // A view of one edge type can leave most of a large graph without neighbours.
 func TestLoneNodesDoNotEndTheSweeps(t *testing.T) {
 	_, data := localDataset(t, "football")
