@@ -54,7 +54,7 @@ function lookAt(indexes) {
   const span = (axis) => [Math.min(...marks.map((m) => m[axis] - m.r)), Math.max(...marks.map((m) => m[axis] + m.r))];
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
   const width = Math.max(right - left, ((bottom - top) * home.width) / home.height);
-  look((left + right) / 2, (top + bottom) / 2, Math.min(home.width, Math.max(1.5 * width, 500)));
+  look((left + right) / 2, (top + bottom) / 2, Math.min(home.width, Math.max(1.5 * width, 500, home.width / 6)));
 }
 
 function narrow(indexes) {
@@ -174,4 +174,5 @@ byId("reset").addEventListener("click", () => {
 byId("search").addEventListener("input", search);
 byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("matches").querySelector("button")?.click());
 addEventListener("keydown", (event) => event.key === "Escape" && pin(-1));
+byId("marks").before(byId("chosen-links"));
 listCommunities();
