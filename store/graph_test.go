@@ -63,7 +63,7 @@ func TestViews(t *testing.T) {
 			arcs, _ := g.Neighbors(t.Context(), 0, nil)
 			degree, _ := g.Degree(t.Context(), 0)
 			pairs, weight := g.Size()
-			var read block
+			var read Block
 			must(t, g.ReadBlock(t.Context(), 0, 1, &read))
 			if got := fmt.Sprint(arcs, degree, pairs, weight); got != want || len(read.To) != len(arcs) {
 				t.Errorf("%+v: got %s and the block %v, want %s", v, got, read, want)

@@ -90,8 +90,8 @@ func (l *Loader) AddNode(node Node) error {
 	}
 	number := l.keys.Number(node.Key, l.keys.Tag(node.Key))
 	if l.nodeRows++; encoded != nil {
-		tail := binary.LittleEndian.AppendUint64(l.records.Tail, uint64(len(encoded))<<32|uint64(number))
-		l.records.Tail = append(tail, encoded...)
+		l.records.Tail = binary.LittleEndian.AppendUint64(l.records.Tail, uint64(len(encoded))<<32|uint64(number))
+		l.records.Tail = append(l.records.Tail, encoded...)
 		l.err = l.records.Next()
 	}
 	return l.checkSize()

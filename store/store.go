@@ -1,8 +1,10 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"sync/atomic"
 
 	"github.com/kithdb/kith/internal/labels"
 	"github.com/kithdb/kith/internal/paged"
@@ -25,6 +27,14 @@ type Options struct {
 type Store struct {
 	pages   *paged.DB
 	options Options
+	// viewed is the root that the last View decoded. Views share it, since they
+	// never change it.
+	viewed atomic.Pointer[decodedRoot]
+}
+
+type decodedRoot struct {
+	encoded []byte
+	root    root
 }
 
 // Open returns the graph that a backend holds, and takes the backend over: it
@@ -37,7 +47,7 @@ func Open(ctx context.Context, backend kv.Store, options Options) (*Store, error
 	if err != nil {
 		return nil, err
 	}
-	return &Store{pages, options}, nil
+	return &Store{pages: pages, options: options}, nil
 }
 
 // Verify refuses a backend that holds anything but a graph of a known format.
@@ -86,6 +96,14 @@ func (s *Store) Update(ctx context.Context, fn func(*Tx) error) error {
 }
 
 func (s *Store) begin(pages *paged.Tx) (*Tx, error) {
-	root, err := decodeRoot(pages.Root())
-	return &Tx{store: s, pages: pages, root: root}, err
+	tx, encoded := &Tx{store: s, pages: pages}, pages.Root()
+	if last := s.viewed.Load(); last != nil && !tx.Writable() && bytes.Equal(last.encoded, encoded) {
+		tx.root = last.root
+		return tx, nil
+	}
+	var err error
+	if tx.root, err = decodeRoot(encoded); err == nil && !tx.Writable() {
+		s.viewed.Store(&decodedRoot{encoded, tx.root})
+	}
+	return tx, err
 }

@@ -18,17 +18,20 @@ type View struct {
 	Unweighted bool
 }
 
-// Arc, Degree and Block are those of package algo, which this one does not import.
+// These are the types of the same names in package algo, which this one does not import.
 type (
-	arc = struct {
+	// Arc is a neighbour, with the weight of the pair.
+	Arc = struct {
 		To     NodeID
 		Weight float64
 	}
-	viewDegree = struct {
+	// Degree is a node's number of neighbours, and its weighted degree.
+	Degree = struct {
 		Count  int
 		Weight float64
 	}
-	block = struct {
+	// Block holds the lists of a range of nodes.
+	Block = struct {
 		Start  []int
 		To     []NodeID
 		Weight []float64
@@ -78,12 +81,12 @@ func (f filter) weight(pair []paged.Entry) (sum float64) {
 }
 
 // next returns the first pair of a list as an arc, and the pair's length.
-func (f filter) next(list []paged.Entry) (arc, int) {
+func (f filter) next(list []paged.Entry) (Arc, int) {
 	if f.types == nil && list[0].Weight == 1 && (len(list) == 1 || list[1].ID != list[0].ID) {
-		return arc{list[0].ID, 1}, 1
+		return Arc{list[0].ID, 1}, 1
 	}
 	pair := firstPair(list)
-	return arc{list[0].ID, f.weight(pair)}, len(pair)
+	return Arc{list[0].ID, f.weight(pair)}, len(pair)
 }
 
 func (f filter) degree(id NodeID, list []paged.Entry) (d degree) {
@@ -160,7 +163,7 @@ func (g *Graph) Weighted() bool {
 }
 
 // Neighbors appends a node's arcs to buf, in order.
-func (g *Graph) Neighbors(_ context.Context, id NodeID, buf []arc) ([]arc, error) {
+func (g *Graph) Neighbors(_ context.Context, id NodeID, buf []Arc) ([]Arc, error) {
 	g.entries = adjacency.Read(g.tx.pages, uint64(id), g.entries[:0])
 	buf = slices.Grow(buf, len(g.entries))
 	for list := g.entries; len(list) > 0; {
@@ -176,7 +179,7 @@ func (g *Graph) Neighbors(_ context.Context, id NodeID, buf []arc) ([]arc, error
 func (g *Graph) Long(id NodeID) bool { return adjacency.Long(g.tx.pages, uint64(id)) }
 
 // Degree reads a column, or the node's list if the view leaves out some types.
-func (g *Graph) Degree(_ context.Context, id NodeID) (viewDegree, error) {
+func (g *Graph) Degree(_ context.Context, id NodeID) (Degree, error) {
 	var d degree
 	switch {
 	case g.filter.types != nil:
@@ -186,7 +189,7 @@ func (g *Graph) Degree(_ context.Context, id NodeID) (viewDegree, error) {
 	default:
 		d = degreeOf(neighborCounts.Get(g.tx.pages, id), 0)
 	}
-	return viewDegree{d.neighbors, d.weight}, g.tx.Err()
+	return Degree{d.neighbors, d.weight}, g.tx.Err()
 }
 
 func (g *Graph) summedDegree(id NodeID) degree {
@@ -210,16 +213,23 @@ func (g *Graph) Prefetch(_ context.Context, ids []NodeID) error {
 		return nil
 	}
 	g.tx.prefetchLists(ids)
-	const most = 1 << 14
-	var keys []paged.Key
+	const most, few = 1 << 14, 256
+	var keys, lists []paged.Key
 	for _, id := range ids {
 		keys = g.appendDegreeKeys(keys, id)
 		for entry := range adjacency.From(g.tx.pages, uint64(id), 0) {
+			if len(lists) <= 2*few {
+				lists = append(lists, adjacency.Key(uint64(entry.ID)), keyColumn.Key(uint64(entry.ID)))
+			}
 			if keys = g.appendDegreeKeys(keys, entry.ID); len(keys) > most {
 				g.tx.pages.Fetch(keys)
 				keys = keys[:0]
 			}
 		}
+	}
+	// A search that goes hop by hop will ask for these next.
+	if len(lists) <= 2*few {
+		keys = append(keys, lists...)
 	}
 	g.tx.pages.Fetch(keys)
 	return g.tx.Err()
@@ -255,7 +265,7 @@ func (tx *Tx) IDLimit() NodeID { return tx.root.NextID }
 
 // ReadBlock overwrites into with the lists of the ids in [from, to), past the
 // cache. It is safe for concurrent use while nothing is written.
-func (g *Graph) ReadBlock(ctx context.Context, from, to NodeID, into *block) error {
+func (g *Graph) ReadBlock(ctx context.Context, from, to NodeID, into *Block) error {
 	starts, targets, weights := into.Start[:0], into.To[:0], into.Weight[:0]
 	err := adjacency.Scan(g.tx.pages, uint64(from), uint64(to), func(id uint64, list []paged.Entry) error {
 		for len(starts) <= int(NodeID(id)-from) {
@@ -282,7 +292,7 @@ func (g *Graph) ReadBlock(ctx context.Context, from, to NodeID, into *block) err
 	for len(starts) <= int(to-from) {
 		starts = append(starts, len(targets))
 	}
-	*into = block{starts, targets, weights}
+	*into = Block{starts, targets, weights}
 	if err != nil {
 		return err
 	}

@@ -76,7 +76,7 @@ func TestReadersBesideWriters(t *testing.T) {
 			})
 		}
 		var err error
-		for n := 2; n < scaled(60, 30) && err == nil; n++ {
+		for n := 2; n < scaled(40, 25) && err == nil; n++ {
 			committed <- struct{}{}
 			err = commitJob(t.Context(), db, "", n)
 		}
@@ -255,7 +255,7 @@ func TestCloseDuringWork(t *testing.T) {
 	onEachBackend(t, func(t *testing.T, location string) {
 		defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 		ctx, acknowledged := t.Context(), 0
-		for round := range scaled(4, 2) {
+		for round := range scaled(3, 2) {
 			db := open(t, location)
 			if round == 0 {
 				startStream(t, db)

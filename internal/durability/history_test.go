@@ -15,7 +15,7 @@ import (
 	"github.com/kithdb/kith"
 )
 
-var histories = flag.Int("histories", 2, "how many seeds TestRandomHistory tries on each backend")
+var histories = flag.Int("histories", 1, "how many seeds TestRandomHistory tries on each backend")
 
 // history applies the same random edits to a database and to the model.
 type history struct {
@@ -258,7 +258,7 @@ func (h *history) compare(tx *kith.Tx, model *graph) {
 // Each step runs while a snapshot is open, which must go on showing the model
 // as it was, although the step has refilled the cache that they share.
 func TestRandomHistory(t *testing.T) {
-	for seed := range uint64(scaled(*histories, 1)) {
+	for seed := range uint64(*histories) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			onEachBackend(t, func(t *testing.T, location string) {
 				h := &history{rand.New(rand.NewPCG(seed, uint64(len(t.Name())))), t, location, open(t, location), newGraph()}

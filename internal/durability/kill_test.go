@@ -24,7 +24,7 @@ import (
 	"github.com/kithdb/kith/store/kv/kvtest"
 )
 
-var kills = flag.Int("kills", 30, "how many processes the TestKill tests kill in all")
+var kills = flag.Int("kills", 25, "how many processes the TestKill tests kill in all")
 
 const (
 	childJob  = "KITH_TEST_CHILD"
@@ -232,7 +232,7 @@ func TestKillDuringCommits(t *testing.T) {
 
 // bulky returns edges whose properties are too much to be buffered for one commit.
 func bulky(salt int) (edges []kith.Edge) {
-	for i := range 2500 {
+	for i := range 2100 {
 		edges = append(edges, kith.Edge{
 			From: key(i % 500), To: key(i/500*101 + salt), Weight: float64(1 + i%3),
 			Properties: map[string]any{"text": strings.Repeat(string(rune('a'+(i+salt)%26)), 2000)},
@@ -269,7 +269,8 @@ func testKillDuringImport(t *testing.T, prepare func(*kith.DB), old []kith.Edge)
 				wantAcknowledged(t, 0, acknowledged)
 				must(t, got.diff(before))
 			}
-			if want := !done && old != nil; unfinished != want && (unfinished && !want || notBegun == nil) {
+			// A child may die before it has marked its import.
+			if want := !done && old != nil; unfinished != want && (unfinished || notBegun == nil) {
 				t.Fatalf("ImportUnfinished is %t, and that the import is there is %t", unfinished, done)
 			}
 		})

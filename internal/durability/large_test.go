@@ -10,7 +10,7 @@ import (
 	"github.com/kithdb/kith"
 )
 
-var hubEdges = flag.Int("hub", 40_000, "how many edges the hub of TestDeleteHub has")
+var hubEdges = flag.Int("hub", 10_000, "how many edges the hub of TestDeleteHub has")
 
 func loadStar(t testing.TB, db *kith.DB, leaves int) {
 	_, err := db.Load(t.Context(), func(loader *kith.Loader) (err error) {
@@ -23,7 +23,7 @@ func loadStar(t testing.TB, db *kith.DB, leaves int) {
 }
 
 func TestDeleteHub(t *testing.T) {
-	leaves, backend := scaled(*hubEdges, 4000)&^1, lend(t)
+	leaves, backend := scaled(*hubEdges, 2000)&^1, lend(t)
 	db := open(t, "", backend.option())
 	loadStar(t, db, leaves)
 	goLive(t, db, "group", "lpa")

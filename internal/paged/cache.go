@@ -37,18 +37,22 @@ type cached struct {
 const (
 	entryOverhead = 80
 	bytesPerSlot  = 256
-	// A key may sit in any slot of its aligned group of this many.
-	ways = 4
+	// Runs of 2^runBits pages get neighbouring slots, so that a column's slots
+	// stay in the processor's cache. A key may sit in one of four runs.
+	runBits = 9
+	wayBits = 2
+	wayStep = 1 << runBits
+	wayEnd  = wayStep << wayBits
 )
 
 func newCache(budget int64) *cache {
-	slotBits := min(max(bits.Len64(uint64(budget/bytesPerSlot))-1, 8), 22)
+	slotBits := min(max(bits.Len64(uint64(budget/bytesPerSlot))-1, runBits+wayBits), 22)
 	return &cache{slots: make([]atomic.Pointer[cached], 1<<slotBits), shift: uint(64 - slotBits), budget: budget, era: 1}
 }
 
 func (c *cache) home(key Key) int {
-	mixed := key.Page + uint64(key.Space)*0xD6E8FEB86659FD93 + uint64(key.Part)*0xA0761D6478BD642F
-	return int(mixed * 0x9E3779B97F4A7C15 >> c.shift)
+	mixed := key.Page>>runBits + uint64(key.Space)*0xD6E8FEB86659FD93 + uint64(key.Part)*0xA0761D6478BD642F
+	return int(mixed*0x9E3779B97F4A7C15>>c.shift ^ key.Page%wayStep)
 }
 
 // join returns the era whose entries a transaction at version may use.
@@ -65,7 +69,7 @@ func (c *cache) join(version Version) uint64 {
 
 func (c *cache) get(key Key, era, sequence uint64) ([]byte, bool) {
 	home := c.home(key)
-	for way := range ways {
+	for way := 0; way < wayEnd; way += wayStep {
 		if entry := c.slots[home^way].Load(); entry != nil && entry.key == key {
 			return entry.page, entry.era == era && entry.since <= sequence
 		}
@@ -86,7 +90,7 @@ func (c *cache) insert(key Key, page []byte) {
 	c.remove(key)
 	home := c.home(key)
 	slot := home
-	for way := range ways {
+	for way := 0; way < wayEnd; way += wayStep {
 		if entry := c.slots[home^way].Load(); entry == nil || entry.era != c.era {
 			slot = home ^ way
 			break
@@ -110,7 +114,7 @@ func (c *cache) evict(slot int) {
 
 func (c *cache) remove(key Key) {
 	home := c.home(key)
-	for way := range ways {
+	for way := 0; way < wayEnd; way += wayStep {
 		if entry := c.slots[home^way].Load(); entry != nil && entry.key == key {
 			c.evict(home ^ way)
 		}

@@ -174,3 +174,20 @@ func TestForeignKeysAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkCachedColumn reads degrees at random, among the cached lists of a
+// million nodes.
+func BenchmarkCachedColumn(b *testing.B) {
+	const nodes, column = 1 << 20, Column(8)
+	view(b, open(b, newBackend(b), 256<<20), func(tx *Tx) {
+		for node := uint32(0); node < nodes; node += ListsPage {
+			tx.db.cache.offer(Lists(4).Key(uint64(node)), make([]byte, 400), tx.era, 0)
+			if node%ColumnPage == 0 {
+				tx.db.cache.offer(column.Key(node), make([]byte, ColumnPage), tx.era, 0)
+			}
+		}
+		for b.Loop() {
+			column.Get(tx, rand.Uint32N(nodes))
+		}
+	})
+}
