@@ -11,8 +11,8 @@ func (c *circle) community() *Community {
 	if !c.judged {
 		c.judge()
 	}
-	ranked := append(c.scratch[0][:0], c.members...)
-	c.scratch[0] = ranked
+	c.scratch[0] = append(c.scratch[0][:0], c.members...)
+	ranked := c.scratch[0]
 	slices.SortFunc(ranked, func(a, b slot) int {
 		x, y := &c.nodes[a], &c.nodes[b]
 		if order := cmp.Compare(y.firmness(), x.firmness()); order != 0 {

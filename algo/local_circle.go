@@ -251,7 +251,8 @@ func (c *circle) prune(unwanted func(n *seenNode) bool) bool {
 // orderFromSeeds returns the members breadth first, and marks the i-th of them
 // with first+i.
 func (c *circle) orderFromSeeds() (order []slot, first int32) {
-	order, first = append(c.scratch[0][:0], c.members[:c.seeds]...), c.lastMark+1
+	order, first = c.scratch[0][:0], c.lastMark+1
+	order = append(order, c.members[:c.seeds]...)
 	for _, s := range order {
 		c.nodes[s].mark = c.newMark()
 	}

@@ -163,11 +163,12 @@ func (v *localView) readList(s slot) {
 	}
 	v.arcs = arcs[:from]
 	for _, arc := range arcs[from:] {
-		if arc.Weight == v.unit && v.unit > 0 {
+		switch {
+		case arc.Weight == v.unit && v.unit > 0:
 			arc.Weight = 1
-		} else if isWeight(arc.Weight) {
+		case isWeight(arc.Weight):
 			arc.Weight = v.scaled(arc.Weight)
-		} else {
+		default:
 			v.err = fmt.Errorf("edge %d-%d: weight %v is not a finite number above 0", n.id, arc.To, arc.Weight)
 			return
 		}
