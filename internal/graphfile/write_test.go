@@ -21,7 +21,7 @@ func awkward() *memory {
 		{Key: "=1+1", Labels: []string{"A", "b;c"}, Properties: map[string]any{
 			"n": int64(math.MinInt64), "x": 2.0, "ok": true, "zip": "007", "digits": "12", "mixed": int64(1), "empty": "", "nothing": nil,
 			"list": []any{int64(1), 2.5, "x", []any{}}, "map": map[string]any{"a": map[string]any{}}, "label": "L", "far": math.Inf(-1),
-			"id": "i", "id_": "j", "labels": "k", "Key": "K", "a:int": "text", "=name": "@x", " padded name ": " v ",
+			"id": "i", "id_": "j", "labels": "k", "Key": "K", "a:int": "text", "=name": "@x", " padded ": " v ", " led": "v ",
 		}},
 		{Key: "007", Labels: []string{":odd"}, Properties: map[string]any{"x": 1e-9, "mixed": "1", "label": "M", "empty": "e"}},
 	}}
