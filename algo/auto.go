@@ -19,7 +19,7 @@ type AutoOptions struct{}
 // more structure than chance, unless it is small and its modularity stands clear of
 // that of rewired copies. On a graph with more than 2¹⁸ arcs and nodes the trials
 // are runs of Louvain that share their first level, and Leiden improves only the
-// best, which takes two to four times as long as Leiden alone.
+// best, which takes a few times as long as Leiden alone.
 //
 // Fitted reports "resolution" and, unless there is that note, Newman's estimate
 // for the result as "planted_resolution".

@@ -59,7 +59,8 @@ func (c *coarsener) blank(nodes int) *Packed {
 		c.spare[0] = &Packed{}
 	}
 	p := c.spare[0]
-	p.start, p.to, p.weight = append(resized(p.start, nodes+1)[:0], 0), p.to[:0], p.weight[:0]
+	p.start, p.to, p.weight = resized(p.start, nodes+1)[:1], p.to[:0], p.weight[:0]
+	p.start[0] = 0
 	p.degree = resized(p.degree, nodes)
 	return p
 }

@@ -275,7 +275,8 @@ func fitGamma(ctx context.Context, influences []float64) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		median += math.Pow((1-influence)/influence, 2) / 2
+		odds := (1 - influence) / influence
+		median += odds * odds / 2
 	}
 	return min(1/median, mostGamma), nil
 }
