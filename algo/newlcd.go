@@ -140,7 +140,7 @@ func NewLCDPartition(ctx context.Context, g Graph, run Run) (*Partition, error) 
 			run.Progress(float64(covered) / float64(len(order)))
 		}
 	}
-	return numberByFirstNode(labels), ctx.Err()
+	return &Partition{Labels: labels, Communities: renumber(labels), Converged: true}, ctx.Err()
 }
 
 func busiestFirst(ctx context.Context, g Graph, seed uint64) ([]NodeID, error) {
@@ -174,17 +174,4 @@ func busiestFirst(ctx context.Context, g Graph, seed uint64) ([]NodeID, error) {
 		next[most-counts[node]]++
 	}
 	return order, nil
-}
-
-// numberByFirstNode renumbers labels, each of which names a node, from 0.
-func numberByFirstNode(labels []uint32) *Partition {
-	numbers, count := make([]uint32, len(labels)), uint32(0)
-	for node, label := range labels {
-		if numbers[label] == 0 {
-			count++
-			numbers[label] = count
-		}
-		labels[node] = numbers[label] - 1
-	}
-	return &Partition{Labels: labels, Communities: int(count), Converged: true}
 }

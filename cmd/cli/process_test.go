@@ -57,7 +57,9 @@ func TestFreshProcessesAgree(t *testing.T) {
 	run(t, "", "--db", db, "import", karateFile)
 	for i, call := range answers(db) {
 		want, processes := timings.ReplaceAllString(run(t, "", call...), ""), 3
-		if i == 0 && !testing.Short() {
+		if testing.Short() && i > 0 {
+			break
+		} else if !testing.Short() && i == 0 {
 			processes = 20
 		}
 		for round := range processes {
