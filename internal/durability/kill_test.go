@@ -79,6 +79,13 @@ type killer struct {
 	span time.Duration
 }
 
+func newKiller(t *testing.T, job string) *killer {
+	if testing.Short() && job != "commit" {
+		t.Skip("starts processes that write megabytes")
+	}
+	return &killer{t: t, job: job, dir: t.TempDir()}
+}
+
 // run starts a child and, unless delay is negative, kills it. It returns the
 // last piece that was acknowledged, or first-1.
 func (k *killer) run(first, last int, delay time.Duration) (acknowledged int, killed bool) {
@@ -109,7 +116,7 @@ func (k *killer) run(first, last int, delay time.Duration) (acknowledged int, ki
 // alone, to learn over what time to spread the others' deaths.
 func (k *killer) each(trial func(run func(first, last int) (acknowledged int))) {
 	done := 0
-	for done < scaled(*kills/killTests, 1) {
+	for done < scaled(*kills/killTests, 2) {
 		trial(func(first, last int) int {
 			delay := time.Duration(-1)
 			if k.span > 0 {
@@ -215,7 +222,7 @@ func wantLive(t testing.TB, db *kith.DB) {
 }
 
 func TestKillDuringCommits(t *testing.T) {
-	k := &killer{t: t, job: "commit", dir: t.TempDir()}
+	k := newKiller(t, "commit")
 	k.reset(func(db *kith.DB) { startStream(t, db) })
 	last := 0
 	k.each(func(run func(first, last int) int) {
@@ -249,7 +256,7 @@ func importJob(ctx context.Context, db *kith.DB, dir string, _ int) error {
 }
 
 func testKillDuringImport(t *testing.T, prepare func(*kith.DB), old []kith.Edge) {
-	k := &killer{t: t, job: "import", dir: t.TempDir()}
+	k := newKiller(t, "import")
 	file := bytes.NewBufferString("source,target,weight,text\n")
 	for _, edge := range bulky(0) {
 		fmt.Fprintf(file, "%s,%s,%g,%s\n", edge.From, edge.To, edge.Weight, edge.Properties["text"])
@@ -308,7 +315,7 @@ func labelJob(ctx context.Context, db *kith.DB, _ string, n int) error {
 }
 
 func TestKillDuringLabelling(t *testing.T) {
-	k := &killer{t: t, job: "label", dir: t.TempDir()}
+	k := newKiller(t, "label")
 	var edges []kith.Edge
 	for node := range gridRows * gridColumns {
 		edges = append(edges,
@@ -349,7 +356,7 @@ func restoreJob(ctx context.Context, db *kith.DB, dir string, n int) error {
 }
 
 func TestKillDuringRestore(t *testing.T) {
-	k := &killer{t: t, job: "restore", dir: t.TempDir()}
+	k := newKiller(t, "restore")
 	var contents [2]*graph
 	for i := range contents {
 		db := open(t, "")
