@@ -132,7 +132,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		mentions  string
 	}{
 		{detect(kith.Method("leidn")), kith.ErrUnknownMethod, `"leiden"`},
-		{detect(kith.Method("leiden"), kith.Param("resolutoin", 1)), kith.ErrBadParam, `"resolution"`},
+		{detect(kith.Method("leiden"), kith.Param("resolutio", 1)), kith.ErrBadParam, `"resolution"`},
 		{detect(kith.Method("leiden"), kith.Param("resolution", -1)), kith.ErrBadParam, "above 0"},
 		{detect(kith.Live()), kith.ErrBadOption, "Write"},
 		{detect(kith.Runs(0)), kith.ErrBadOption, "1 or more"},

@@ -34,7 +34,7 @@ func (b *bench) coresTable(ctx context.Context) error {
 	})
 	for _, method := range []string{"lpa", "louvain", "leiden", "elp"} {
 		err = errors.Join(err, gain("`"+method+"`", func(cores int) (time.Duration, error) {
-			d, err := b.detect(ctx, g, method, "--threads", fmt.Sprint(cores))
+			d, err := b.detect(ctx, g, fmt.Sprint(method, " --threads ", cores))
 			return d.Wall, err
 		}))
 	}

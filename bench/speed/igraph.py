@@ -1,6 +1,8 @@
 """Times one of igraph's methods: FILE METHOD RUNS. Prints the median as JSON."""
 import json
+import os
 import random
+import signal
 import statistics
 import sys
 import time
@@ -14,9 +16,19 @@ detect = {
     "louvain": graph.community_multilevel,
     "leiden": lambda: graph.community_leiden("modularity", n_iterations=2),
 }[method]
+PATIENCE_S = 60
+
+
+def give_up(*_):
+    print(json.dumps({"compute_ms": 1000 * PATIENCE_S, "gave_up": True}), flush=True)
+    os._exit(0)
+
+
+signal.signal(signal.SIGALRM, give_up)
 times, scores = [], []
 for seed in range(runs):
     random.seed(seed)
+    signal.alarm(PATIENCE_S)
     start = time.perf_counter()
     found = detect()
     times.append(1000 * (time.perf_counter() - start))

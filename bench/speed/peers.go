@@ -25,6 +25,7 @@ type detection struct {
 	usage
 	ComputeMS  float64 `json:"compute_ms"`
 	Modularity float64 `json:"modularity"`
+	GaveUp     bool    `json:"gave_up"`
 }
 
 func (b *bench) igraph(ctx context.Context, g *graph, method string) (d detection, err error) {

@@ -145,7 +145,7 @@ func (o *Outcome) score(ctx context.Context, g algo.Graph, partition *algo.Parti
 	return o.Detector.Score(ctx, g, o.Params, partition)
 }
 
-// Guard, when deferred, turns a panic in a method's code into an error.
+// Guard turns a panic in a method's code into an error, when it is deferred.
 func Guard(method string, err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("method %s: %w: panic: %v", method, plugin.ErrFaulty, cause)

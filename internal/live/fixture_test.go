@@ -107,9 +107,9 @@ func (f *fixture) add(edges string, options ...kith.Option) kith.Change {
 	return f.edit((*kith.Tx).AddEdge, edges, options)
 }
 
-func (f *fixture) remove(edges string, options ...kith.Option) kith.Change {
+func (f *fixture) remove(edges string) kith.Change {
 	f.t.Helper()
-	return f.edit((*kith.Tx).DeleteEdge, edges, options)
+	return f.edit((*kith.Tx).DeleteEdge, edges, nil)
 }
 
 // load stores the edges that fill gives by the bulk path.

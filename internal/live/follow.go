@@ -101,8 +101,7 @@ func (r *repair) regain(work int, resume bool) {
 	r.work = work
 	connecting := work
 	for r.err == nil {
-		for r.busy() && r.step() {
-		}
+		r.moveAll()
 		if len(r.suspects) > 0 {
 			r.work, connecting = connecting, r.work
 			r.connect()
@@ -116,17 +115,17 @@ func (r *repair) regain(work int, resume bool) {
 	}
 }
 
-func (r *repair) step() bool {
-	if node, ok := r.woken.pop(); ok {
-		r.prefetch(node, r.woken.waiting())
-		r.place(node)
-		return true
+func (r *repair) moveAll() {
+	for r.busy() {
+		if node, ok := r.woken.pop(); ok {
+			r.prefetch(node, r.woken.waiting())
+			r.place(node)
+		} else if node, ok := r.regroups.pop(); ok {
+			r.regroup(node)
+		} else {
+			return
+		}
 	}
-	node, ok := r.regroups.pop()
-	if ok {
-		r.regroup(node)
-	}
-	return ok
 }
 
 // unpark takes up some of the work that earlier commits left.

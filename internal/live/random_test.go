@@ -118,7 +118,7 @@ func (f *fixture) modularity(labels map[string]int64, view kith.View) (q float64
 		}
 	}
 	for _, volume := range volumes {
-		q += inside/total/float64(len(volumes)) - math.Pow(volume/2/total, 2)
+		q += inside/total/float64(len(volumes)) - volume*volume/(4*total*total)
 	}
 	return q
 }
@@ -170,7 +170,7 @@ func (f *fixture) expectMirrored(mirrors map[string]*mirror) {
 	f.must(err)
 	for _, state := range stats.Labellings {
 		labels := f.labels(state.Name)
-		if !maps.Equal(labels, mirrors[state.Name].labels) || len(labels) != int(stats.Nodes) {
+		if !maps.Equal(labels, mirrors[state.Name].labels) || len(labels) != stats.Nodes {
 			f.t.Fatalf("%s has %v for %d nodes, and the feed gave %v", state.Name, labels, stats.Nodes, mirrors[state.Name].labels)
 		}
 		if want := f.modularity(labels, state.View); state.Stale || math.Abs(state.Modularity-want) > 1e-9 {
