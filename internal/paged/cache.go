@@ -2,6 +2,7 @@ package paged
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -151,4 +152,16 @@ func (c *cache) finish(committed bool) {
 		c.era++
 	}
 	c.changing = nil
+}
+
+// keepOnly frees the pages of earlier eras and of owners that are gone, which
+// would otherwise stay until the budget is full.
+func (c *cache) keepOnly(owners []Owner) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for slot := range c.slots {
+		if entry := c.slots[slot].Load(); entry != nil && (entry.era != c.era || !slices.Contains(owners, entry.key.Space.Owner())) {
+			c.evict(slot)
+		}
+	}
 }

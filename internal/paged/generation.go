@@ -131,6 +131,7 @@ func (tx *Tx) littered() (bool, error) {
 // settled; the litter is then found again by the next open or bulk write.
 func (db *DB) collect(ctx context.Context) {
 	_ = db.write(ctx, func(tx *Tx) error {
+		db.cache.keepOnly(tx.Owners())
 		tx.sweep([]byte{pagePrefix})
 		tx.head.Litter, tx.headChanged = false, true
 		return tx.commit()
