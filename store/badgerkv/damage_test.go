@@ -224,3 +224,31 @@ func TestDamageWhileOpen(t *testing.T) {
 		wantError(t, err, kv.ErrCorrupt)
 	}
 }
+
+// A table that is read often is read through a memory map.
+func TestDamageUnderAMuchReadTable(t *testing.T) {
+	dir, m := newDir(t), model{}
+	s := open(t, dir, kv.Options{})
+	m.commit(t, s, pages(0, 100, 500, 1))
+	must(t, s.Close())
+	r, err := open(t, dir, kv.Options{ReadOnly: true}).Snapshot(t.Context())
+	must(t, err)
+	defer r.Release()
+	getAll := func() (failure error) {
+		for key, want := range m {
+			value, err := r.Get(t.Context(), []byte(key))
+			if failure = errors.Join(failure, err); err == nil && !bytes.Equal(value, want) {
+				t.Fatalf("Get(%s) gave a wrong answer", key)
+			}
+		}
+		return failure
+	}
+	must(t, getAll())
+	path, undo := flipFirstTable(t, dir)
+	wantError(t, getAll(), kv.ErrCorrupt)
+	undo()
+	must(t, getAll())
+	if os.Truncate(path, 0) == nil {
+		wantError(t, getAll(), kv.ErrCorrupt)
+	}
+}

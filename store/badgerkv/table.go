@@ -39,6 +39,8 @@ type tableFile struct {
 	bloom y.Filter
 	first []byte // key, without its version
 
+	mapped tableMap
+
 	trustedUntil []atomic.Int32 // for each block, in secondsRunning
 	retired      atomic.Bool    // checked in full, and Badger may delete it now
 }
@@ -151,14 +153,24 @@ var errRetired = errors.New("the table is being merged")
 func (t *tableFile) read(i int, use func(block)) error {
 	var place fb.BlockOffset
 	t.index.Offsets(&place, i)
+	useIfSound := func(stored []byte) bool {
+		data, checksum := cutChecksum(stored)
+		sound := matches(data, checksum)
+		if sound {
+			use(data)
+		}
+		return sound
+	}
+	from := int64(place.Offset())
+	if t.mapped.view(t.file, t.size, from, from+int64(place.Len()), useIfSound) {
+		return nil
+	}
 	buffer := blockBuffers.Get().(*[]byte)
 	defer blockBuffers.Put(buffer)
 	*buffer = slices.Grow((*buffer)[:0], int(place.Len()))[:place.Len()]
-	_, err := t.file.ReadAt(*buffer, int64(place.Offset()))
-	data, checksum := cutChecksum(*buffer)
+	_, err := t.file.ReadAt(*buffer, from)
 	switch {
-	case err == nil && matches(data, checksum):
-		use(data)
+	case err == nil && useIfSound(*buffer):
 		return nil
 	case t.retired.Load():
 		return errRetired

@@ -80,6 +80,7 @@ func (s *tableSet) retire() {
 	s.arranged.Store(nil)
 	for _, t := range s.byID {
 		t.retired.Store(true)
+		t.mapped.close()
 		_ = t.file.Close() // it was only read
 	}
 	s.byID = nil
