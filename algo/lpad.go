@@ -3,6 +3,7 @@ package algo
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // LPAdOptions are the settings of LPAd.
@@ -20,8 +21,9 @@ type LPAdOptions struct {
 // has communities with more link ends inside than out. On a well-mixed graph that
 // never settles and wears the partition down. LPAd therefore drops the rule when no
 // community has taken hold after 5 sweeps, when D has not risen for 60, or after 10
-// on a large graph. It then finishes with ordinary moves and reports that it did
-// not converge. A sweep costs O(arcs). It streams under Run.Stream.
+// on a large graph. Unless the graph is large, it then starts outsize communities
+// afresh where that raises D. It finishes with ordinary moves and reports that it
+// did not converge. A sweep costs O(arcs). It streams under Run.Stream.
 //
 // Reference: Chen and Ye, "Label Propagation Community Detection Algorithm Based on
 // Modularity Density Optimization" (in Chinese).
@@ -51,9 +53,14 @@ func LPAd(ctx context.Context, g Graph, options LPAdOptions, run Run) (*Partitio
 	if settled {
 		return s.partition(ctx, true, progress)
 	}
+	// The last tenth of the sweeps is for the ordinary moves.
+	spent, err := rule.reseed(ctx, s, sweeps-used-sweeps/10)
+	if err != nil {
+		return nil, err
+	}
 	rule.evicts = false
 	s.wakeAll()
-	result, err := s.propagate(ctx, sweeps-used, progress)
+	result, err := s.propagate(ctx, sweeps-used-spent, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -146,6 +153,53 @@ func (m *densityMover) evict(ctx context.Context, s *sweeper, sweeps int, progre
 		}
 	}
 	return false, used, nil
+}
+
+// reseed lets the nodes of outsize communities start again, a few times, and keeps
+// each outcome that raises D. Evicted nodes gather where they weigh least, in a
+// large community, from which no single move can split another.
+func (m *densityMover) reseed(ctx context.Context, s *sweeper, sweeps int) (used int, err error) {
+	const sweepsEach = 40
+	for used+sweepsEach <= sweeps && !isLarge(s.linked, s.src.arcs) {
+		labels, bodies, height := slices.Clone(s.labels), slices.Clone(m.bodies), m.total()
+		if !m.dissolveOutsize(s.labels) {
+			break
+		}
+		if _, _, err := m.evict(ctx, s, sweepsEach, meter{}); err != nil {
+			return used, err
+		}
+		used += sweepsEach
+		if m.total() <= height+tieMargin*math.Abs(height) {
+			copy(s.labels, labels)
+			m.bodies = bodies
+		}
+	}
+	return used, nil
+}
+
+// dissolveOutsize leaves alone each member of a community of over three times the
+// mean size, and reports whether there was one.
+func (m *densityMover) dissolveOutsize(labels []uint32) (dissolved bool) {
+	const outsize = 3
+	var members, communities float64
+	for _, b := range m.bodies {
+		if b.size > 1 {
+			members, communities = members+b.size, communities+1
+		}
+	}
+	// A label is a node's number, so a community that stays takes its first member's.
+	bodies, renamed := slices.Clone(m.bodies), map[uint32]uint32{}
+	clear(m.bodies)
+	for node, label := range labels {
+		if labels[node] = NodeID(node); bodies[label].size*communities > outsize*members {
+			m.bodies[node], dissolved = body{}.with(m.asMember(NodeID(node), 0)), true
+		} else if first, ok := renamed[label]; ok {
+			labels[node] = first
+		} else {
+			renamed[label], m.bodies[node] = NodeID(node), bodies[label]
+		}
+	}
+	return dissolved
 }
 
 func (m *densityMover) total() float64 {

@@ -118,3 +118,11 @@ func TestLPAdGivesUpOnMixedGraphs(t *testing.T) {
 		t.Errorf("converged %v with NMI %.2f", result.Converged, agreement)
 	}
 }
+
+// A plain bound of 40 sweeps gives another implementation an NMI of 0.99 at this mixing.
+func TestLPAdRecoversClearCommunities(t *testing.T) {
+	g, data := localDataset(t, "lfr-10000-mu3")
+	if agreement := figureNMI.measure(g, data.Truth, wholeMethods["lpad"].on(t, g, algo.Run{}).Labels); agreement < 0.99-0.03 {
+		t.Errorf("NMI %.3f", agreement)
+	}
+}
