@@ -24,7 +24,7 @@ type DB struct {
 // budget divides the memory that a DB may hold. Its zero sets no bounds.
 type budget int64
 
-func (b budget) cache() int64   { return int64(b) / 4 }
+func (b budget) cache() int64   { return int64(b) / 8 }
 func (b budget) backend() int64 { return int64(b) / 8 }
 func (b budget) work() int64    { return int64(b) - b.cache() - b.backend() }
 

@@ -71,7 +71,7 @@ func TestNamesWithOneHashAreKeptApart(t *testing.T) {
 		labelLists.Add(tx.pages, nameHash("Twin"), 1)
 	})
 	view(t, s, func(tx *Tx) {
-		if count, nodes := tx.LabelCount("Twin"), slices.Collect(tx.WithLabel("Twin")); count != 0 || len(nodes) != 0 {
+		if count, nodes := tx.labelCount("Twin"), slices.Collect(tx.WithLabel("Twin")); count != 0 || len(nodes) != 0 {
 			t.Errorf("a label that no node has counts %d and lists %v", count, nodes)
 		}
 	})

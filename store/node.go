@@ -69,7 +69,7 @@ func (tx *Tx) Labels(id NodeID) []string {
 func (tx *Tx) WithLabel(label string) iter.Seq[NodeID] {
 	return func(yield func(NodeID) bool) {
 		// The list may be that of another label with the same hash.
-		if tx.LabelCount(label) == 0 {
+		if tx.labelCount(label) == 0 {
 			return
 		}
 		for entry := range labelLists.From(tx.pages, nameHash(label), 0) {
@@ -80,8 +80,8 @@ func (tx *Tx) WithLabel(label string) iter.Seq[NodeID] {
 	}
 }
 
-// LabelCount returns the number of nodes that have a label.
-func (tx *Tx) LabelCount(label string) int { return int(tx.nameCount(classLabel, label)) }
+// labelCount returns the number of nodes that have a label.
+func (tx *Tx) labelCount(label string) int { return int(tx.nameCount(classLabel, label)) }
 
 // NodeCount returns the number of nodes.
 func (tx *Tx) NodeCount() int { return tx.root.Nodes }

@@ -16,7 +16,7 @@ detect = {
     "louvain": graph.community_multilevel,
     "leiden": lambda: graph.community_leiden("modularity", n_iterations=2),
 }[method]
-PATIENCE_S = 60
+PATIENCE_S = 120
 
 
 def give_up(*_):

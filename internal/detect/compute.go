@@ -11,8 +11,12 @@ import (
 	"github.com/kithdb/kith/store"
 )
 
-// bytesPerNode is what a result, its keys and its writing take for each node.
-const bytesPerNode = 48
+// Bytes for each node: of checking and measuring a partition, beside the method's
+// copy of the graph, and of a result, its keys and its writing, once that is gone.
+const (
+	measuringBytes = 20
+	resultBytes    = 48
+)
 
 // Spec says what to compute.
 type Spec struct {
@@ -70,12 +74,12 @@ func plan(g *Dense, spec Spec) (algo.Run, error) {
 	run := algo.Run{Threads: spec.Threads}
 	need := func() int64 {
 		totals := g.Totals()
-		own := bytesPerNode * int64(totals.Nodes)
+		nodes := int64(totals.Nodes)
 		if spec.Detector.Memory == nil {
 			const perPair = 24
-			return 2*own + perPair*totals.Pairs
+			return 2*resultBytes*nodes + perPair*totals.Pairs
 		}
-		return own + spec.Detector.Memory(totals, g.stored.Weighted(), run)
+		return max(measuringBytes*nodes+spec.Detector.Memory(totals, g.stored.Weighted(), run), resultBytes*nodes)
 	}
 	if spec.Memory == 0 || need() <= spec.Memory {
 		return run, nil

@@ -14,6 +14,7 @@ import (
 	"testing/iotest"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/store/kv"
 )
 
@@ -25,7 +26,7 @@ func TestBackupWhileWritesGoOn(t *testing.T) {
 	onEachBackend(t, func(t *testing.T, location string) {
 		db := open(t, location)
 		fillSmall(t, db)
-		must(t, loadEdges(t.Context(), db, bulky(0)[:1200]))
+		must(t, backendtest.Load(t.Context(), db, bulky(0)[:1200]))
 		want := stateOf(t, db)
 		var stream bytes.Buffer
 		writes := 0
@@ -56,7 +57,7 @@ func TestBackupWhileWritesGoOn(t *testing.T) {
 func TestRestoreRefusesDamage(t *testing.T) {
 	source, db := open(t, ""), open(t, "")
 	fillSmall(t, source)
-	must(t, loadEdges(t.Context(), db, ring(2)))
+	must(t, backendtest.Load(t.Context(), db, ring(2)))
 	stream, before := backup(t, source), backup(t, db)
 	refused := func(what string, damaged []byte) {
 		wantError(t, what, db.Restore(t.Context(), bytes.NewReader(damaged), kith.Overwrite()), kith.ErrBadBackup)

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 )
 
 // streamReaders each fail unless they see one whole commit of commitJob.
@@ -275,7 +276,7 @@ func TestCloseDuringWork(t *testing.T) {
 				func() error { return lastError(db.Watch(ctx, 0)) },
 				func() error { return db.Backup(ctx, &bytes.Buffer{}) },
 				func() error { return db.Rebuild(ctx) },
-				func() error { return loadEdges(ctx, db, ring(streamCliques)) },
+				func() error { return backendtest.Load(ctx, db, ring(streamCliques)) },
 				func() error {
 					err := commitJob(ctx, db, "", acknowledged+1)
 					if err == nil {

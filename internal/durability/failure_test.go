@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/store/kv/kvtest"
 )
 
@@ -59,7 +60,7 @@ func fillSmall(t testing.TB, db *kith.DB) {
 		edges = append(edges, kith.Edge{From: "hub", To: key(i % 25), Type: "T" + key(i/25), Weight: 0.1})
 	}
 	edges[0].Properties, edges[len(edges)-1].Properties = map[string]any{"since": 1999}, map[string]any{"since": 2001}
-	must(t, loadEdges(t.Context(), db, edges))
+	must(t, backendtest.Load(t.Context(), db, edges))
 	goLive(t, db, "group", "leiden")
 	_, err := db.Detect(t.Context(), kith.Method("lpa"), kith.Write("old"))
 	must(t, err)
@@ -150,7 +151,7 @@ func (s state) diff(want state) error {
 func TestEachStorageCallFailsInTurn(t *testing.T) {
 	base, other := lend(t), open(t, "")
 	fillSmall(t, base.open(t))
-	must(t, loadEdges(t.Context(), other, ring(2)))
+	must(t, backendtest.Load(t.Context(), other, ring(2)))
 	before, stored := stateOf(t, base.open(t)), contentsOf(t, base)
 	for name, do := range operations(backup(t, other)) {
 		t.Run(name, func(t *testing.T) {
@@ -209,7 +210,7 @@ func TestCommitOfUnknownOutcome(t *testing.T) {
 	for _, applied := range []bool{false, true} {
 		backend := lend(t)
 		db, want := backend.open(t), newGraph(ring(3)...)
-		must(t, loadEdges(t.Context(), db, ring(3)))
+		must(t, backendtest.Load(t.Context(), db, ring(3)))
 		must(t, audited(t, db).diff(want))
 		backend.DoubtNextCommit(applied)
 		wantError(t, "Update", db.Update(t.Context(), func(tx *kith.Tx) error { return tx.DeleteNode("1") }), kith.ErrUnknownOutcome)

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 	"github.com/kithdb/kith/store/kv"
 	"github.com/kithdb/kith/store/kv/kvtest"
 )
@@ -190,7 +191,7 @@ func commitJob(ctx context.Context, db *kith.DB, _ string, n int) error {
 }
 
 func startStream(t testing.TB, db *kith.DB) {
-	must(t, loadEdges(t.Context(), db, ring(streamCliques)))
+	must(t, backendtest.Load(t.Context(), db, ring(streamCliques)))
 	goLive(t, db, "group", "leiden")
 }
 
@@ -324,7 +325,7 @@ func TestKillDuringLabelling(t *testing.T) {
 	}
 	last := 1
 	k.reset(func(db *kith.DB) {
-		must(t, loadEdges(t.Context(), db, edges))
+		must(t, backendtest.Load(t.Context(), db, edges))
 		must(t, labelJob(t.Context(), db, "", last))
 	})
 	k.each(func(run func(first, last int) int) {
@@ -360,7 +361,7 @@ func TestKillDuringRestore(t *testing.T) {
 	var contents [2]*graph
 	for i := range contents {
 		db := open(t, "")
-		must(t, loadEdges(t.Context(), db, bulky(i)))
+		must(t, backendtest.Load(t.Context(), db, bulky(i)))
 		goLive(t, db, "group", "lpa")
 		must(t, os.WriteFile(filepath.Join(k.dir, key(i)), backup(t, db), 0o600))
 		contents[i] = audited(t, db)

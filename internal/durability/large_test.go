@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith"
+	"github.com/kithdb/kith/internal/backendtest"
 )
 
 var hubEdges = flag.Int("hub", 10_000, "how many edges the hub of TestDeleteHub has")
@@ -60,7 +61,7 @@ func TestUpdateHoldsTwoThousandChanges(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			backend := lend(t)
 			db, model := backend.open(t), newGraph(ring(cliques)...)
-			must(t, loadEdges(t.Context(), db, ring(cliques)))
+			must(t, backendtest.Load(t.Context(), db, ring(cliques)))
 			goLive(t, db, "a", "leiden")
 			goLive(t, db, "b", "lpa")
 			backend.LimitCommits(c.limit)
@@ -106,21 +107,4 @@ func TestUpdateDoesNotBufferWithoutBound(t *testing.T) {
 		}
 		return nil
 	}))
-}
-
-// BenchmarkOneEdgeCommit compares a hub of a million edges with a plain node.
-func BenchmarkOneEdgeCommit(b *testing.B) {
-	const leaves = 1_000_000
-	db := open(b, b.TempDir())
-	loadStar(b, db, leaves)
-	for name, from := range map[string]func() string{
-		"hub":   func() string { return "hub" },
-		"plain": func() string { return key(rand.IntN(leaves)) },
-	} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				update(b, db, func(tx *kith.Tx) error { return tx.AddEdge(key(rand.IntN(leaves)), from()) })
-			}
-		})
-	}
 }

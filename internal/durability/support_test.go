@@ -148,18 +148,6 @@ func update(t testing.TB, db *kith.DB, fn func(*kith.Tx) error) {
 	must(t, db.Update(t.Context(), fn))
 }
 
-func loadEdges(ctx context.Context, db *kith.DB, edges []kith.Edge) error {
-	_, err := db.Load(ctx, func(loader *kith.Loader) error {
-		for _, edge := range edges {
-			if err := loader.AddEdge(edge); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return err
-}
-
 func goLive(t testing.TB, db *kith.DB, name, method string) {
 	t.Helper()
 	_, err := db.Detect(t.Context(), kith.Method(method), kith.Write(name), kith.Live())

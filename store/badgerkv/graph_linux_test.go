@@ -11,11 +11,9 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/kithdb/kith"
 	"github.com/kithdb/kith/internal/backendtest"
-	"github.com/kithdb/kith/internal/testgraph"
 )
 
 func TestGraphSurvivesAFullDisk(t *testing.T) {
@@ -85,25 +83,4 @@ func TestSmallGraphAddsLittleResidentMemory(t *testing.T) {
 	added := peakResident(t, os.Getpid()) - before
 	t.Logf("added %.1f MB", float64(added)/1e6)
 	wantAtMost(t, "resident bytes added", added, 50e6)
-}
-
-// BenchmarkLocalCommand runs kith local as a new process, on karate and on 10M edges.
-func BenchmarkLocalCommand(b *testing.B) {
-	large := filepath.Join(b.TempDir(), "large.edges")
-	backendtest.Run(b, 0, "generate", "lfr", "--nodes", "1000000", "--out", large)
-	for _, file := range []string{testgraph.Path("karate.edges"), large} {
-		dir := newDir(b)
-		backendtest.Run(b, 0, "--db", dir, "import", file)
-		b.Run(filepath.Base(file), func(b *testing.B) {
-			var times []time.Duration
-			for b.Loop() {
-				start := time.Now()
-				backendtest.Run(b, 0, "--db", dir, "local", strconv.Itoa(1+len(times)%33))
-				times = append(times, time.Since(start))
-			}
-			slices.Sort(times)
-			b.ReportMetric(times[len(times)/2].Seconds()*1000, "median-ms")
-			b.ReportMetric(float64(peakResident(b, startDialogue(b, "1", "--db", dir, "local").PID()))/1e6, "resident-MB")
-		})
-	}
 }
