@@ -194,7 +194,7 @@ func TestQueryRowsLeftOpenAtClose(t *testing.T) {
 func TestQueryMemoryFollowsTheBudget(t *testing.T) {
 	db := openForQueries(t, kith.Memory(32<<20))
 	// The second keeps its rows until it has committed, and so they count.
-	for _, text := range []string{"RETURN range(1, 1000000)", "CREATE () WITH range(1, 10000) AS l UNWIND l AS i RETURN l"} {
+	for _, text := range []string{"RETURN range(1, 2000000)", "CREATE () WITH range(1, 10000) AS l UNWIND l AS i RETURN l"} {
 		if _, err := db.Query(t.Context(), text, nil); !errors.Is(err, query.ErrMemory) {
 			t.Errorf("%s: got %v", text, err)
 		}

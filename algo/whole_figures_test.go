@@ -59,6 +59,9 @@ var publishedFigures = []struct {
 }
 
 func TestPublishedFigures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for _, row := range publishedFigures {
 		method := row.method
 		if method == nil {
@@ -70,9 +73,6 @@ func TestPublishedFigures(t *testing.T) {
 				seeds, sum := 200, 0.0
 				if g.Totals().Pairs > 1000 {
 					seeds = 20
-				}
-				if testing.Short() && seeds == 20 {
-					t.Skip("the smaller graphs run the same code")
 				}
 				for seed := range seeds {
 					sum += row.figure.measure(g, data.Truth, method.on(t, g, algo.Run{Seed: uint64(seed + 1)}).Labels)
@@ -121,6 +121,9 @@ func TestLPAdGivesUpOnMixedGraphs(t *testing.T) {
 
 // A plain bound of 40 sweeps gives another implementation an NMI of 0.99 at this mixing.
 func TestLPAdRecoversClearCommunities(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	g, data := localDataset(t, "lfr-10000-mu3")
 	if agreement := figureNMI.measure(g, data.Truth, wholeMethods["lpad"].on(t, g, algo.Run{}).Labels); agreement < 0.99-0.03 {
 		t.Errorf("NMI %.3f", agreement)

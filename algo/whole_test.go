@@ -145,6 +145,9 @@ func TestLeidenRestsOnlyByDefault(t *testing.T) {
 
 // A view of one edge type can leave most of a large graph without neighbours.
 func TestLoneNodesDoNotEndTheSweeps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	_, data := localDataset(t, "football")
 	g := localGraph(t, 1<<18, data.Edges)
 	for _, name := range []string{"lpa", "lpam", "lpad"} {

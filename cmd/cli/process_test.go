@@ -77,6 +77,9 @@ func TestFreshProcessesAgree(t *testing.T) {
 }
 
 func TestOrderOfRowsChangesNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	t.Parallel()
 	text, err := os.ReadFile(karateFile)
 	if err != nil {

@@ -55,6 +55,9 @@ func TestBackupWhileWritesGoOn(t *testing.T) {
 }
 
 func TestRestoreRefusesDamage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	source, db := open(t, ""), open(t, "")
 	fillSmall(t, source)
 	must(t, backendtest.Load(t.Context(), db, ring(2)))

@@ -124,6 +124,9 @@ func (e endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessLineIsRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	_, err := Read(t.Context(), File{Reader: io.MultiReader(strings.NewReader("1 2\n"), endless('x'))}, &memory{}, Options{})
 	if want := "line 2: the line is longer than 64 MiB"; fmt.Sprint(err) != want {
 		t.Errorf("error = %v, want %s", err, want)

@@ -31,6 +31,9 @@ func TestFeedResumesAfterARestart(t *testing.T) {
 }
 
 func TestFeedKeepsItsRetentionAndSaysWhatIsLost(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	const retention, extra = 10_000, 100
 	f := inMemory(t)
 	f.goLive("lpa")

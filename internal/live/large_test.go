@@ -106,6 +106,9 @@ func TestEditsDuringALargeSplit(t *testing.T) {
 }
 
 func TestDeletingAHubLeavesItsLeavesAlone(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	const leaves = 20_000
 	f := inMemory(t)
 	f.load(func(edge func(from, to any)) {

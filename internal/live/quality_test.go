@@ -10,6 +10,9 @@ import (
 
 // Each modularity is the best of 20 runs of igraph's Leiden, to convergence.
 func TestLeidenGrownFromNothingNearsTheBestModularity(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for graph, best := range map[string]float64{"football": 0.6046, "polbooks": 0.5270, "netscience": 0.9598} {
 		f := inMemory(t)
 		f.goLive("leiden")

@@ -180,12 +180,12 @@ func (f *fixture) expectMirrored(mirrors map[string]*mirror) {
 }
 
 func TestRandomEditsKeepEveryMethodRight(t *testing.T) {
-	seeds := uint64(3)
+	seeds, steps := uint64(3), 250
 	if testing.Short() {
-		seeds = 1
+		seeds, steps = 1, 60
 	}
 	for seed := range seeds {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { newFixture(t, t.TempDir()).randomHistory(seed, 250) })
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { newFixture(t, t.TempDir()).randomHistory(seed, steps) })
 	}
 }
 

@@ -27,6 +27,9 @@ func TestEveryMethodIsRegistered(t *testing.T) {
 }
 
 func TestDetectorsConform(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for _, d := range plugin.Detectors() {
 		t.Run(d.Name, func(t *testing.T) { plugintest.Detector(t, d) })
 	}

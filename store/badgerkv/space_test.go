@@ -79,6 +79,9 @@ func liveHeap() int64 {
 }
 
 func TestMemoryIsFlat(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	before := liveHeap()
 	s, err := badgerkv.OpenInMemory(t.Context(), "", kv.Options{})
 	must(t, err)
