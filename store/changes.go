@@ -9,48 +9,10 @@ import (
 	"github.com/kithdb/kith/internal/paged"
 )
 
-// Changes is what happened to the graph since its labellings were last told.
-type Changes struct {
-	// Added holds new nodes, some of which may be in Deleted too.
-	Added []NodeID
-	// Deleted holds the key of each deleted node.
-	Deleted map[NodeID]string
-	// Rewritten is set after a bulk load, whose changes are not listed.
-	Rewritten bool
-	// Last is set when the transaction is about to commit.
-	Last bool
-
-	pairs []pairChange
-	some  bool
-}
-
-type pairChange struct {
-	a, b          NodeID
-	before, after []paged.Entry
-}
-
-// PairChange is a change to the weight between two nodes, in some view.
-type PairChange struct {
-	A, B          NodeID
-	Before, After float64
-}
-
-// PairChanges yields the changes that a view shows, in the order they were made.
-func (g *Graph) PairChanges(changes *Changes) iter.Seq[PairChange] {
-	return func(yield func(PairChange) bool) {
-		for _, pair := range changes.pairs {
-			change := PairChange{pair.a, pair.b, g.filter.weight(pair.before), g.filter.weight(pair.after)}
-			if change.Before != change.After && !yield(change) {
-				return
-			}
-		}
-	}
-}
-
 // reshaped notes a change, and reports whether any labelling needs its details.
 func (tx *Tx) reshaped() bool {
 	tx.reshapes++
-	tx.changes.some = true
+	tx.changes.Some = true
 	return slices.ContainsFunc(tx.root.Labellings, (*labels.Meta).Following)
 }
 
@@ -62,19 +24,12 @@ func (tx *Tx) nodeAdded(id NodeID) {
 
 func (tx *Tx) nodeDeleted(id NodeID, key string) {
 	tx.reshaped()
-	tx.changes.delete(id, key)
-}
-
-func (c *Changes) delete(id NodeID, key string) {
-	if c.Deleted == nil {
-		c.Deleted = map[NodeID]string{}
-	}
-	c.Deleted[id] = key
+	tx.changes.Delete(id, key)
 }
 
 func (tx *Tx) pairChanged(a, b NodeID, before, after []paged.Entry) {
 	if !sameWeights(before, after) && tx.reshaped() {
-		tx.changes.pairs = append(tx.changes.pairs, pairChange{a, b, before, after})
+		tx.changes.Edges = append(tx.changes.Edges, labels.EdgesChange{A: a, B: b, Before: before, After: after})
 	}
 }
 
@@ -85,18 +40,18 @@ func sameWeights(a, b []paged.Entry) bool {
 // updateLabellings tells every labelling what has changed. It runs before the
 // commit, and before a labelling is read.
 func (tx *Tx) updateLabellings() {
-	if tx.following || !tx.changes.some && !tx.changes.Last {
+	if tx.following || !tx.changes.Some && !tx.changes.Last {
 		return
 	}
 	changes := tx.changes
-	tx.changes = Changes{}
+	tx.changes = labels.Changes{}
 	for _, meta := range slices.Clone(tx.root.Labellings) {
 		tx.tell(meta, &changes)
 	}
 }
 
-func (tx *Tx) tell(meta *labels.Meta, changes *Changes) {
-	if !changes.some && !meta.Pending() || tx.Err() != nil {
+func (tx *Tx) tell(meta *labels.Meta, changes *labels.Changes) {
+	if !changes.Some && !meta.Pending() || tx.Err() != nil {
 		return
 	}
 	if follow := tx.store.options.Follow; follow != nil && meta.Following() {
@@ -107,11 +62,11 @@ func (tx *Tx) tell(meta *labels.Meta, changes *Changes) {
 			return
 		}
 	}
-	if !changes.some {
+	if !changes.Some {
 		return
 	}
 	if meta.Following() {
-		tx.Report(LabellingChange{Labelling: meta.Name, Reset: true})
+		tx.announce(LabellingChange{Labelling: meta.Name, Reset: true})
 	}
 	meta.Stale = true
 	for id := range changes.Deleted {
@@ -123,19 +78,19 @@ var errRestored = errors.New("the database was restored from a backup meanwhile"
 
 // changesSince finds what has changed since an earlier snapshot of the same
 // store, by comparing the two. That spares every commit the writing of a log.
-func (tx *Tx) changesSince(earlier *Tx) (*Changes, error) {
-	changes := &Changes{}
+func (tx *Tx) changesSince(earlier *Tx) (*labels.Changes, error) {
+	changes := &labels.Changes{}
 	switch {
 	case earlier.root.Lineage != tx.root.Lineage || earlier.root.NextID > tx.root.NextID:
 		return nil, errRestored
 	case earlier == tx || earlier.root.Shape == tx.root.Shape && tx.reshapes == 0:
 		return changes, nil
 	}
-	changes.some = true
+	changes.Some = true
 	present := tx.presence()
 	err := earlier.EachKey(func(id NodeID, key []byte) {
 		if !present[id] {
-			changes.delete(id, string(key))
+			changes.Delete(id, string(key))
 		}
 	})
 	for id := earlier.root.NextID; id < tx.root.NextID; id++ {
@@ -145,17 +100,17 @@ func (tx *Tx) changesSince(earlier *Tx) (*Changes, error) {
 	}
 	if err == nil {
 		err = adjacency.Diff(earlier.pages, tx.pages, uint64(tx.root.NextID), func(id uint64, before, after []paged.Entry) {
-			changes.diff(NodeID(id), before, after)
+			diffLists(changes, NodeID(id), before, after)
 		})
 	}
 	return changes, errors.Join(err, tx.Err())
 }
 
-func (c *Changes) diff(id NodeID, before, after []paged.Entry) {
+func diffLists(changes *labels.Changes, id NodeID, before, after []paged.Entry) {
 	for was, is := range zipPairs(before, after) {
 		other := pairID(was, is)
 		if other >= id && !sameWeights(was, is) {
-			c.pairs = append(c.pairs, pairChange{id, other, slices.Clone(was), slices.Clone(is)})
+			changes.Edges = append(changes.Edges, labels.EdgesChange{A: id, B: other, Before: slices.Clone(was), After: slices.Clone(is)})
 		}
 	}
 }

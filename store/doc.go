@@ -8,6 +8,6 @@
 // [NodeID] are for inner loops: after a failure they return zero values, and
 // [Tx.Err] tells why. Either way a storage failure stops the commit.
 //
-// A method whose signature has a type from an internal package is there for
-// kith's own packages, and is outside the promise of compatibility.
+// A method or field with a type from an internal package is there for kith's
+// own packages, and is outside the promise of compatibility.
 package store

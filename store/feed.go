@@ -81,11 +81,8 @@ type feedBounds struct {
 	Bytes   int    `msgpack:"b"`
 }
 
-// Report adds to what the commit will put in the feed.
-func (tx *Tx) Report(change LabellingChange) {
-	if !change.Reset && len(change.Moves) == 0 && len(change.Events) == 0 {
-		return
-	}
+// announce adds to what the commit will put in the feed.
+func (tx *Tx) announce(change LabellingChange) {
 	i := slices.IndexFunc(tx.report.Labellings, func(c LabellingChange) bool { return c.Labelling == change.Labelling })
 	switch {
 	case i < 0:

@@ -157,7 +157,7 @@ func TestFeedKeepsItsNewestEntries(t *testing.T) {
 	// Each entry takes several pages, and five are more than the feed holds.
 	moves := []Move{{Node: strings.Repeat("n", feedBytes/4-1000), To: 1}}
 	for range 7 {
-		update(t, s, func(tx *Tx) { tx.Report(LabellingChange{Labelling: "group", Moves: moves}) })
+		update(t, s, func(tx *Tx) { tx.announce(LabellingChange{Labelling: "group", Moves: moves}) })
 	}
 	wantSound(t, s)
 	view(t, s, func(tx *Tx) {

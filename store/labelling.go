@@ -182,11 +182,11 @@ func (tx *Tx) WriteLabelling(meta *labels.Meta, seen *Tx, fill func(fresh, old *
 		slices.SortFunc(tx.root.Labellings, func(a, b *labels.Meta) int { return cmp.Compare(a.Name, b.Name) })
 		fill(tx.index(meta), nil)
 	}
-	if changes.some {
+	if changes.Some {
 		tx.tell(meta, changes)
 	}
 	tx.report.Labellings = slices.DeleteFunc(tx.report.Labellings, func(c LabellingChange) bool { return c.Labelling == meta.Name })
-	tx.Report(LabellingChange{Labelling: meta.Name, Reset: true})
+	tx.announce(LabellingChange{Labelling: meta.Name, Reset: true})
 	return tx.Err()
 }
 
@@ -203,6 +203,6 @@ func (tx *Tx) DropLabelling(name string) error {
 	tx.countName(classDropped, name, int64(index.LastID))
 	tx.pages.DropOwner(index.Owner)
 	tx.root.Labellings = slices.DeleteFunc(tx.root.Labellings, func(m *labels.Meta) bool { return m == index.Meta })
-	tx.Report(LabellingChange{Labelling: name, Reset: true})
+	tx.announce(LabellingChange{Labelling: name, Reset: true})
 	return tx.Err()
 }

@@ -115,7 +115,7 @@ func (tx *Tx) rebuildLists(present []bool) error {
 	writer := listWriter{tx: tx}
 	_, err = loader.lists(tx.Context(), unchangedIDs(len(present), len(tx.root.Types)), writer.rewrite)
 	// The graph is what it was, so labellings are not to be told of a change.
-	tx.changes = Changes{}
+	tx.changes = labels.Changes{}
 	return err
 }
 
@@ -144,5 +144,5 @@ func (tx *Tx) rebuildLabelling(meta *labels.Meta, present []bool) {
 	} else if len(apart) > 0 {
 		meta.Stale = true
 	}
-	tx.Report(LabellingChange{Labelling: meta.Name, Reset: true})
+	tx.announce(LabellingChange{Labelling: meta.Name, Reset: true})
 }

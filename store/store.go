@@ -20,7 +20,7 @@ type Options struct {
 	CacheSize int64
 	// Follow brings a live labelling up to date with changes to the graph, inside
 	// the transaction that made them. It returns false if it lacks the method.
-	Follow func(tx *Tx, labelling *labels.Index, changes *Changes) (followed bool, err error)
+	Follow func(tx *Tx, labelling *labels.Index, changes *labels.Changes) (followed bool, err error)
 }
 
 // Store is a property graph. It is safe for concurrent use.

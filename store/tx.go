@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 
+	"github.com/kithdb/kith/internal/labels"
 	"github.com/kithdb/kith/internal/paged"
 	"github.com/kithdb/kith/store/kv"
 )
@@ -29,7 +30,7 @@ type Tx struct {
 	// reshapes counts this transaction's changes to nodes, edges and weights.
 	reshapes int
 	// changes is what labellings have yet to be told.
-	changes   Changes
+	changes   labels.Changes
 	following bool
 	names     map[countedName]int64
 

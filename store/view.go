@@ -175,9 +175,6 @@ func (g *Graph) Neighbors(_ context.Context, id NodeID, buf []Arc) ([]Arc, error
 	return buf, g.tx.Err()
 }
 
-// Long reports whether a node's list is long enough to be stored in chunks.
-func (g *Graph) Long(id NodeID) bool { return adjacency.Long(g.tx.pages, uint64(id)) }
-
 // Degree reads a column, or the node's list if the view leaves out some types.
 func (g *Graph) Degree(_ context.Context, id NodeID) (Degree, error) {
 	var d degree
@@ -234,9 +231,6 @@ func (g *Graph) Prefetch(_ context.Context, ids []NodeID) error {
 	g.tx.pages.Fetch(keys)
 	return g.tx.Err()
 }
-
-// PrefetchLists is Prefetch without the neighbours' degrees.
-func (g *Graph) PrefetchLists(ids []NodeID) { g.tx.prefetchLists(ids) }
 
 func (tx *Tx) prefetchLists(ids []NodeID) {
 	if !tx.Remote() {

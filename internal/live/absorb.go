@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/kithdb/kith/algo"
+	"github.com/kithdb/kith/internal/labels"
 	"github.com/kithdb/kith/internal/property"
-	"github.com/kithdb/kith/store"
 )
 
 // regroupShare is the share of a community's volume that must change before the
@@ -16,14 +16,14 @@ const regroupShare = 0.1
 
 // absorb brings the totals up to date without moving any node, and returns the
 // number of changes.
-func (r *repair) absorb(changes *store.Changes) (count int) {
+func (r *repair) absorb(changes *labels.Changes) (count int) {
 	if r.tx.Remote() {
 		r.fetchEnds(changes)
 	}
 	for _, node := range changes.Added {
 		r.relabel(node, r.newCommunity())
 	}
-	for change := range r.graph.PairChanges(changes) {
+	for change := range r.graph.Lists().PairChanges(changes) {
 		r.absorbPair(change)
 		count++
 	}
@@ -36,9 +36,9 @@ func (r *repair) absorb(changes *store.Changes) (count int) {
 	return min(count+len(changes.Added), mostChanges)
 }
 
-func (r *repair) fetchEnds(changes *store.Changes) {
+func (r *repair) fetchEnds(changes *labels.Changes) {
 	var ends []uint32
-	for change := range r.graph.PairChanges(changes) {
+	for change := range r.graph.Lists().PairChanges(changes) {
 		ends = append(ends, change.A, change.B)
 	}
 	if len(ends) == 2 {
@@ -48,7 +48,7 @@ func (r *repair) fetchEnds(changes *store.Changes) {
 	}
 }
 
-func (r *repair) absorbPair(change store.PairChange) {
+func (r *repair) absorbPair(change labels.PairChange) {
 	a, b := r.label(change.A), r.label(change.B)
 	for _, id := range [2]uint32{a, b} {
 		c := r.community(id)
@@ -99,7 +99,7 @@ func (r *repair) makeRule() {
 }
 
 // schedule queues the work that the changes call for.
-func (r *repair) schedule(changes *store.Changes) {
+func (r *repair) schedule(changes *labels.Changes) {
 	_, weighs := r.rule.(algo.Weigher)
 	_, annotates := r.rule.(algo.Annotator)
 	// Outputs that no rule can give come only from running the method again.
@@ -112,7 +112,7 @@ func (r *repair) schedule(changes *store.Changes) {
 		}
 	}
 	var ends queue
-	for change := range r.graph.PairChanges(changes) {
+	for change := range r.graph.Lists().PairChanges(changes) {
 		// More weight inside a community, or less between two, moves nobody.
 		unsettling := (r.label(change.A) == r.label(change.B)) == (change.After < change.Before)
 		for _, node := range [2]uint32{change.A, change.B} {

@@ -34,7 +34,7 @@ type Follower struct {
 }
 
 // Follow implements store.Options.Follow.
-func (f Follower) Follow(tx *store.Tx, index *labels.Index, changes *store.Changes) (followed bool, err error) {
+func (f Follower) Follow(tx *store.Tx, index *labels.Index, changes *labels.Changes) (followed bool, err error) {
 	spec, usable := specOf(index.Meta)
 	if !usable {
 		return false, nil
@@ -74,7 +74,7 @@ func (f Follower) recompute(tx *store.Tx, name string, spec detect.Spec) error {
 	return err
 }
 
-func follow(tx *store.Tx, index *labels.Index, spec detect.Spec, changes *store.Changes) (err error) {
+func follow(tx *store.Tx, index *labels.Index, spec detect.Spec, changes *labels.Changes) (err error) {
 	defer detect.Guard(spec.Detector.Name, &err)
 	r := newRepair(tx, index, spec, changes.Deleted)
 	work := changeWork * r.absorb(changes)

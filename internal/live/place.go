@@ -47,7 +47,7 @@ func (r *repair) place(node uint32) {
 
 func (r *repair) skipHub(node uint32) bool {
 	// A hub that has only just been created is still to be placed.
-	if !r.graph.Long(node) || r.community(r.label(node)).Size == 1 {
+	if !r.graph.Lists().Long(node) || r.community(r.label(node)).Size == 1 {
 		return false
 	}
 	degree, err := r.tx.Graph(store.View{Unweighted: true}).Degree(r.ctx, node)
@@ -111,7 +111,7 @@ func (r *repair) weigh(node uint32, arcs []algo.Arc) []float64 {
 		for i, arc := range arcs {
 			neighbors[i] = arc.To
 		}
-		r.graph.PrefetchLists(neighbors)
+		r.graph.Lists().Prefetch(neighbors)
 	}
 	evidence, err := weigher.Weigh(r.ctx, (*weighed)(r), node, arcs, nil)
 	if err == nil && len(evidence) != len(arcs) {

@@ -18,10 +18,11 @@ func (r *repair) publish(rename bool) {
 	if r.err != nil {
 		return
 	}
-	change := store.LabellingChange{Labelling: r.index.Name}
+	var moves []store.Move
+	var events []store.Event
 	if rename && len(r.moved) > 0 {
 		r.rename()
-		change.Events = r.events()
+		events = r.events()
 	}
 	var nodes, touched []uint32
 	for node, j := range r.moved {
@@ -34,7 +35,7 @@ func (r *repair) publish(rename bool) {
 	for i, key := range r.tx.Keys(nodes) {
 		node, j := nodes[i], r.moved[nodes[i]]
 		r.index.Move(node, j.from, j.to)
-		change.Moves = append(change.Moves, store.Move{Node: cmp.Or(key, r.deleted[node]), From: int64(j.from), To: int64(j.to)})
+		moves = append(moves, store.Move{Node: cmp.Or(key, r.deleted[node]), From: int64(j.from), To: int64(j.to)})
 		r.outdateAround(node)
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.communities)) {
@@ -47,7 +48,7 @@ func (r *repair) publish(rename bool) {
 	}
 	clear(r.moved)
 	clear(r.communities)
-	r.tx.Report(change)
+	r.tx.Report(r.index, moves, events)
 }
 
 // flows counts the nodes that went from one community to another, in order.

@@ -184,7 +184,7 @@ func (r *repair) prefetch(node uint32, next []uint32) {
 		return
 	}
 	nodes := append([]uint32{node}, next[:min(batch, len(next))]...)
-	r.graph.PrefetchLists(nodes)
+	r.graph.Lists().Prefetch(nodes)
 	reached := slices.Clone(nodes)
 	var arcs []algo.Arc
 	for _, n := range nodes {

@@ -110,7 +110,7 @@ func (r *repair) moveParts(s *labels.Survey) {
 		r.work -= moveCost
 	}
 	r.publish(false)
-	r.tx.Report(store.LabellingChange{Labelling: r.index.Name, Events: events})
+	r.tx.Report(r.index, nil, events)
 	if len(members) < batch {
 		r.endSurvey(s)
 	} else {
