@@ -20,21 +20,22 @@ import (
 
 func main() {
 	edges := flag.Int("edges", 1_000_000, "about how many edges the LFR graph has")
+	graph := flag.String("graph", "", "measure on the edge list `DIR/NAME`.edges, plain or gzipped, instead")
 	samples := flag.Int("samples", 300, "the queries or commits behind each figure")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, os.Stdout, *edges, *samples)
+	err := run(ctx, os.Stdout, *graph, *edges, *samples)
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "postgres:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, out io.Writer, edges, samples int) (err error) {
+func run(ctx context.Context, out io.Writer, graph string, edges, samples int) (err error) {
 	if samples < 1 {
 		return errors.New("-samples must be at least 1")
 	}
-	w, err := newWorkload(ctx, edges, samples)
+	w, err := newWorkload(ctx, graph, edges, samples)
 	if err != nil {
 		return err
 	}
@@ -65,7 +66,7 @@ func run(ctx context.Context, out io.Writer, edges, samples int) (err error) {
 			return err
 		}
 	}
-	fmt.Fprintf(out, "LFR graph of %d nodes and %d edges; %d samples\n\n", w.nodes, w.edges, samples)
+	fmt.Fprintf(out, "%d nodes, %d edges, %d samples\n\n", w.nodes, w.edges, samples)
 	printTable(out, results[0], results[1], results[2])
 	return nil
 }

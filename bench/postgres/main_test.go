@@ -11,7 +11,7 @@ import (
 func TestEveryStepIsTimedAndCounted(t *testing.T) {
 	pgtest.Require(t)
 	var out strings.Builder
-	if err := run(t.Context(), &out, 10_000, 5); err != nil {
+	if err := run(t.Context(), &out, "", 10_000, 5); err != nil {
 		t.Fatal(err)
 	}
 	for _, name := range stepNames {

@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strconv"
 
 	"github.com/kithdb/kith"
 	"github.com/kithdb/kith/algo"
 	"github.com/kithdb/kith/internal/lfr"
+	"github.com/kithdb/kith/internal/testgraph"
 )
 
 // The steps, in the order in which they run. A cold step starts each sample with
@@ -40,25 +42,51 @@ type workload struct {
 	nodes, edges, samples int
 	file                  []byte
 	held                  []algo.Edge
+	// starts holds the nodes to query, evenly spread over the numbers.
+	starts []string
 }
 
-func newWorkload(ctx context.Context, edges, samples int) (*workload, error) {
-	o := lfr.Defaults()
-	o.Nodes = int(2 * float64(edges) / o.MeanDegree)
-	g, err := lfr.Generate(ctx, o)
+func newWorkload(ctx context.Context, graph string, size, samples int) (*workload, error) {
+	nodes, edges, err := readOrGenerate(ctx, graph, size)
 	if err != nil {
 		return nil, err
 	}
 	held := 2*samples + batches(samples)*batchSize
-	if held > len(g.Edges)/2 {
+	if held > len(edges)/2 {
 		return nil, errors.New("too many samples for so few edges")
 	}
-	rand.New(rand.NewPCG(1, 1)).Shuffle(len(g.Edges), func(i, j int) { g.Edges[i], g.Edges[j] = g.Edges[j], g.Edges[i] })
-	w := &workload{nodes: o.Nodes, edges: len(g.Edges), samples: samples, held: g.Edges[:held]}
-	for _, e := range g.Edges[held:] {
+	rand.New(rand.NewPCG(1, 1)).Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
+	w := &workload{nodes: nodes, edges: len(edges), samples: samples, held: edges[:held]}
+	stored := make([]bool, nodes)
+	for _, e := range edges[held:] {
 		w.file = fmt.Appendf(w.file, "%d %d\n", e.From, e.To)
+		stored[e.From], stored[e.To] = true, true
+	}
+	for i := range samples {
+		node := i * nodes / samples
+		for !stored[node] {
+			node = (node + 1) % nodes
+		}
+		w.starts = append(w.starts, strconv.Itoa(node))
 	}
 	return w, nil
+}
+
+func readOrGenerate(ctx context.Context, graph string, size int) (nodes int, edges []algo.Edge, err error) {
+	if graph != "" {
+		g, err := testgraph.Read(filepath.Split(graph))
+		if err != nil {
+			return 0, nil, err
+		}
+		return g.Nodes(), g.Edges, nil
+	}
+	o := lfr.Defaults()
+	o.Nodes = int(2 * float64(size) / o.MeanDegree)
+	g, err := lfr.Generate(ctx, o)
+	if err != nil {
+		return 0, nil, err
+	}
+	return o.Nodes, g.Edges, nil
 }
 
 func batches(samples int) int { return samples/10 + 1 }
@@ -77,8 +105,7 @@ func (w *workload) measure(ctx context.Context, p place) (m measured, err error)
 		return err
 	}
 	local := func(db *kith.DB, i int) error {
-		// A node's number says nothing of its place in the graph.
-		_, err := db.Local(ctx, strconv.Itoa(i*w.nodes/w.samples))
+		_, err := db.Local(ctx, w.starts[i])
 		return err
 	}
 	label := func(db *kith.DB, _ int) error {
