@@ -8,11 +8,10 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
-	"strconv"
 
 	"github.com/kithdb/kith"
 	"github.com/kithdb/kith/algo"
-	"github.com/kithdb/kith/internal/lfr"
+	"github.com/kithdb/kith/bench/internal/rig"
 	"github.com/kithdb/kith/internal/testgraph"
 )
 
@@ -67,7 +66,7 @@ func newWorkload(ctx context.Context, graph string, size, samples int) (*workloa
 		for !stored[node] {
 			node = (node + 1) % nodes
 		}
-		w.starts = append(w.starts, strconv.Itoa(node))
+		w.starts = append(w.starts, rig.Key(uint32(node)))
 	}
 	return w, nil
 }
@@ -80,18 +79,14 @@ func readOrGenerate(ctx context.Context, graph string, size int) (nodes int, edg
 		}
 		return g.Nodes(), g.Edges, nil
 	}
-	o := lfr.Defaults()
-	o.Nodes = int(2 * float64(size) / o.MeanDegree)
-	g, err := lfr.Generate(ctx, o)
+	g, err := rig.LFR(ctx, size)
 	if err != nil {
 		return 0, nil, err
 	}
-	return o.Nodes, g.Edges, nil
+	return len(g.Groups), g.Edges, nil
 }
 
 func batches(samples int) int { return samples/10 + 1 }
-
-func key(node algo.NodeID) string { return strconv.FormatUint(uint64(node), 10) }
 
 func (w *workload) measure(ctx context.Context, p place) (m measured, err error) {
 	r, err := p.connect(ctx)
@@ -134,7 +129,7 @@ func (w *workload) measure(ctx context.Context, p place) (m measured, err error)
 func addEdges(tx *kith.Tx, edges []algo.Edge) error {
 	var keys []string
 	for _, e := range edges {
-		keys = append(keys, key(e.From), key(e.To))
+		keys = append(keys, rig.Key(e.From), rig.Key(e.To))
 	}
 	tx.Prefetch(keys...)
 	for ends := range slices.Chunk(keys, 2) {

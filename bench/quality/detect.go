@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/algo"
-	"github.com/kithdb/kith/internal/lfr"
+	"github.com/kithdb/kith/bench/internal/rig"
 	"github.com/kithdb/kith/internal/testgraph"
 	"github.com/kithdb/kith/plugin"
 	_ "github.com/kithdb/kith/plugin/builtin"
@@ -115,14 +115,11 @@ func detectBy(ctx context.Context, g algo.Graph, method string, seed uint64) (*a
 
 // largeTable prints how our methods do on ten million edges in small communities.
 func largeTable(ctx context.Context, w io.Writer) error {
-	options := lfr.Defaults()
-	options.Nodes, options.MeanDegree, options.MaxDegree = 1_000_000, 20, 50
-	options.MinSize, options.MaxSize, options.Mixing = 20, 100, 0.3
-	planted, err := lfr.Generate(ctx, options)
+	planted, err := rig.LFR(ctx, 10_000_000)
 	if err != nil {
 		return err
 	}
-	g, err := algo.NewPacked(options.Nodes, planted.Edges)
+	g, err := algo.NewPacked(len(planted.Groups), planted.Edges)
 	if err != nil {
 		return err
 	}
