@@ -109,7 +109,7 @@ func writeEdges(path string, edges []algo.Edge) error {
 func (g *graph) randomKeys(count int, seed uint64) []string {
 	random, keys := rand.New(rand.NewPCG(seed, 0)), make([]string, count)
 	for i := range keys {
-		keys[i] = strconv.Itoa(random.IntN(g.nodes))
+		keys[i] = rig.Key(uint32(random.IntN(g.nodes)))
 	}
 	return keys
 }
